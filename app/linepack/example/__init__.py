@@ -1,0 +1,1 @@
+"""The bundled example. The network and its readings are made up."""

@@ -1,0 +1,1 @@
+"""Network calculations: steady state, estimation, transients, compressors. Pure."""

@@ -1,0 +1,1 @@
+"""The network, readings and scenarios as frozen data. SI units, absolute pressures."""

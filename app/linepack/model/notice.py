@@ -1,0 +1,18 @@
+"""Warnings that travel with a result."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Notice:
+    code: str  # stable, for programs
+    element: str | None  # the tag, pipe, node or other id concerned
+    message: str
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    """Names for a message, cut short where there are many."""
+    listed = list(names)
+    more = f" and {len(listed) - most} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + more

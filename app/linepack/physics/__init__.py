@@ -1,0 +1,1 @@
+"""Gas and pipe formulas on arrays. Each is written here once."""

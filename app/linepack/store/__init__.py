@@ -1,0 +1,1 @@
+"""The database: Postgres, or SQLite with no set-up."""
