@@ -10,6 +10,7 @@ from linepack.physics.constants import VISCOSITY_PA_S
 LAMINAR_BELOW = 2000.0
 TURBULENT_ABOVE = 4000.0
 LAMINAR_CONSTANT = 64.0
+_COLEBROOK_STEPS = 3  # of Newton's method from Hofer's value, which reach full precision
 
 # (Re, k/D) -> (λ, d ln λ / d ln Re); solvers need the slope.
 Turbulent = Callable[[Floats, Floats], tuple[Floats, Floats]]
@@ -30,12 +31,30 @@ def hofer(re: Floats, relative_roughness: Floats) -> tuple[Floats, Floats]:
     """
     lg = np.log10(re / 7)
     argument = 4.518 / re * lg + relative_roughness / 3.71
-    lg_argument = np.log10(argument)
+    lg_argument = np.log10(np.where(argument < 1, argument, np.nan))  # no pipe is that rough
     slope = 2 * 4.518 * (lg - 1 / np.log(10)) / (re * argument * lg_argument * np.log(10))
     return 0.25 / lg_argument**2, slope
 
 
-TURBULENT_FORMULAS: dict[str, Turbulent] = {"hofer": hofer}
+def colebrook(re: Floats, relative_roughness: Floats) -> tuple[Floats, Floats]:
+    """Colebrook-White, of which Art. 44 is an explicit approximation.
+
+    1/√λ = -2 lg(2.51/(Re √λ) + k/(3.71 D))
+
+    Some sources have 3.7; this keeps the 3.71 of Art. 44.
+
+    >>> round(float(colebrook(4000.0, 0.0)[0]), 6)
+    0.039907
+    """
+    root = hofer(re, relative_roughness)[0] ** -0.5
+    for _ in range(_COLEBROOK_STEPS):
+        argument = 2.51 * root / re + relative_roughness / 3.71
+        gain = 2 * 2.51 / (re * argument * np.log(10))
+        root = root - (root + 2 * np.log10(argument)) / (1 + gain)
+    return root**-2, -2 * gain / (1 + gain)
+
+
+TURBULENT_FORMULAS: dict[str, Turbulent] = {"hofer": hofer, "colebrook": colebrook}
 
 
 def friction_factor(re: Floats, relative_roughness: Floats, turbulent: Turbulent) -> tuple[Floats, Floats]:

@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from linepack.errors import NoResultError
 from linepack.model.gas import COMPONENTS, Gas
 from linepack.model.network import Gases
 from linepack.model.table import Floats
 from linepack.physics import constants
 
-# Molar mass (kg/kmol), critical pressure (bar) and critical temperature (K).
+# Molar mass (kg/kmol) as in AGA8; critical pressure (bar) and temperature (K) of each pure fluid.
 _COMPONENT_DATA = {
     "methane": (16.043, 45.99, 190.56),
     "nitrogen": (28.0135, 33.96, 126.19),
@@ -46,10 +47,12 @@ def kay_properties(composition: Floats) -> Floats:
 
 
 def mix(gases: Gases, weights: Floats) -> Gas:
-    """The mean of the gases by standard volume (Art. 29 c). Weights are not negative, nor all zero.
+    """The mean of the gases by standard volume (Art. 29 c). Only positive weights count.
 
     The mixture's composition is known only if that of every gas in it is.
     """
+    if not (weights > 0).any():
+        raise NoResultError("No gas enters the system, so there is no mixture to describe.")
     used = gases.take(weights > 0)
     share = weights[weights > 0] / weights[weights > 0].sum()
     composition = (share[:, None] * used.composition).sum(axis=0)

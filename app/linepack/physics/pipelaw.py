@@ -9,12 +9,15 @@ from typing import Self
 
 import numpy as np
 
+from linepack.errors import InputError
 from linepack.model.gas import Formulas, Gas
 from linepack.model.network import Network, Pipes
+from linepack.model.notice import listing
 from linepack.model.table import Flags, Floats, Ints
 from linepack.physics import friction, pipe
 from linepack.physics.compressibility import Z_FORMULAS
 from linepack.physics.gas import standard_density
+from linepack.physics.profile import integrated_line_pack
 
 _MAX_STEPS = 60
 _TOLERANCE = 1e-13
@@ -66,8 +69,13 @@ class PipeLaw:
     @cached_property
     def _fixed_friction(self) -> Floats:
         own = self.pipes.friction_factor
-        if self.formulas.friction_method != "fixed" or self.formulas.friction_factor is None:
+        if self.formulas.friction_method != "fixed" or not np.isnan(own).any():
             return own
+        if self.formulas.friction_factor is None:
+            raise InputError(
+                f"The friction method is fixed, but {listing(self.pipes.id[np.isnan(own)])} have no "
+                "friction factor. Set LINEPACK_FRICTION_FACTOR, or give each pipe a friction_factor."
+            )
         return np.where(np.isnan(own), self.formulas.friction_factor, own)
 
     @cached_property
@@ -85,7 +93,12 @@ class PipeLaw:
         return z
 
     def line_pack(self, inlet_pa: Floats, outlet_pa: Floats) -> Floats:
-        """Sm³ in each pipe (Art. 37)."""
+        """Sm³ in each pipe: at its mean pressure (Art. 36, 37), or by the integral (Art. 33)."""
+        inlet_pa = np.where((inlet_pa < 0) | (outlet_pa < 0), np.nan, inlet_pa)
+        if self.formulas.line_pack_method == "art33":
+            return integrated_line_pack(
+                self.volume_m3, inlet_pa, outlet_pa, self.rise_m, self.temperature_k, self.gas, self.z
+            )
         mean_pa = pipe.mean_pressure(inlet_pa, outlet_pa)
         return pipe.line_pack(self.volume_m3, mean_pa, self.temperature_k, self.z(mean_pa), self.gas)
 
@@ -132,9 +145,10 @@ class PipeLaw:
             factor, slope = self.friction(flow)
             step = (target / (factor * flow**2)) ** (1 / (2 + slope))
             flow = np.maximum(flow * step, floor)
-            if not (np.abs(step - 1)[~direct] > _TOLERANCE).any():
+            unsettled = (np.abs(step - 1) > _TOLERANCE) & ~direct
+            if not unsettled.any():
                 break
-        return np.asarray(np.sign(signed) * np.where(direct, laminar, flow))
+        return np.where(unsettled, np.nan, np.sign(signed) * np.where(direct, laminar, flow))
 
     def outlet_pressure(self, inlet_pa: Floats, flow_sm3_s: Floats) -> Floats:
         """Pa at `to_node` (Art. 42). NaN where no pressure lets the pipe carry the flow."""
