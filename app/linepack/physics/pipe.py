@@ -21,8 +21,9 @@ def mean_pressure(inlet_pa: Floats, outlet_pa: Floats) -> Floats:
     >>> round(mean_pressure(70e5, 50e5))
     6055556
     """
-    sum_pa = inlet_pa + outlet_pa
-    return 2 / 3 * (inlet_pa + outlet_pa**2 / (sum_pa + (sum_pa == 0)))  # an empty pipe gives 0
+    sum_pa: Floats = inlet_pa + outlet_pa
+    sum_pa = sum_pa + (sum_pa == 0)  # so that an empty pipe gives 0
+    return 2 / 3 * (inlet_pa + outlet_pa**2 / sum_pa)
 
 
 def line_pack(volume_m3: Floats, pressure_pa: Floats, temperature_k: Floats, z: Floats, gas: Gas) -> Floats:
