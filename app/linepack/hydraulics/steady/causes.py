@@ -26,8 +26,9 @@ def overloaded(
     crossing = np.flatnonzero(~low[upstream] & low[downstream] & (np.abs(flow) > 0))
     crossing = crossing[np.argsort(-np.abs(flow[crossing]), kind="stable")]
     nodes = network.nodes.id[np.flatnonzero(empty)[np.argsort(squared[empty], kind="stable")]]
+    from_bara = np.sqrt(np.abs(squared[upstream])) / PA_PER_BAR
     places = [
-        f"{ids[row]} ({abs(flow[row]) * S_PER_H:,.0f} Sm³/h from {np.sqrt(squared[upstream[row]]) / PA_PER_BAR:.1f} bara)"
+        f"{ids[row]} ({abs(flow[row]) * S_PER_H:,.0f} Sm³/h from {from_bara[row]:.1f} bara)"
         for row in crossing
     ]
     where = f" It runs out in {listing(places, 4)}." if places else ""
@@ -40,8 +41,8 @@ def overloaded(
 
 def overpressured(names: Texts, highest_pa: float) -> NoResultError:
     return NoResultError(
-        f"The given flows and ratios would need over {highest_pa / PA_PER_BAR:.0f} bara at {_nodes(list(names))}. "
-        "Lower the inflow or the compressor ratios, or open another route.",
+        f"The given flows and ratios would need over {highest_pa / PA_PER_BAR:.0f} bara at "
+        f"{_nodes(list(names))}. Lower the inflow or the compressor ratios, or open another route.",
         names,
     )
 
@@ -52,26 +53,36 @@ def floating(
     """A part with no fixed pressure, which no mode of the stations around it brings into balance."""
     nodes = layout.node_ids(network, junctions)
     around = list(stations.ids[np.isin(stations.start, junctions) | np.isin(stations.end, junctions)])
-    amount = f"{abs(net_sm3_s) * S_PER_H:,.0f} Sm³/h"
+    amount, place, beside = f"{abs(net_sm3_s) * S_PER_H:,.0f} Sm³/h", _nodes(nodes), listing(around)
     if net_sm3_s > 0:
-        cause = f"{amount} more enters at {_nodes(nodes)} than can leave: the settings of {listing(around)} hold it in."
+        cause = f"{amount} more enters at {place} than can leave: the settings of {beside} hold it in."
     elif net_sm3_s < 0:
-        cause = f"{amount} more is drawn from {_nodes(nodes)} than arrives, with the settings of {listing(around)}."
+        cause = f"{amount} more is drawn from {place} than arrives, with the settings of {beside}."
     else:
-        cause = f"Nothing determines the pressure at {_nodes(nodes)}, beside {listing(around)}."
+        cause = f"Nothing determines the pressure at {place}, beside {beside}."
     return NoResultError(f"{cause} Fix a pressure there, or change those settings.", [*around, *nodes])
 
 
-def unsettled(ids: Texts, error: Floats, first_station: int) -> NoResultError:
-    """The iteration ended without a solution. `error` is each branch's, with the stations last."""
+def starved(names: Texts) -> NoResultError:
+    return NoResultError(
+        f"Compressor {listing(names)} empties its suction side: holding the set point takes more gas than "
+        "reaches it. Lower the set point or the demand, give it a ratio, or fix a pressure before it.",
+        names,
+    )
+
+
+def conflict(names: Texts) -> NoResultError:
+    return NoResultError(
+        f"The flow through {listing(names)} has no bound: fixed pressures or other stations set both sides, "
+        "with no pipe between to take up the difference. Change or remove one of the settings.",
+        names,
+    )
+
+
+def unsettled(ids: Texts, error: Floats) -> NoResultError:
+    """The iteration ended without a solution. `error` is each branch's."""
     error = np.nan_to_num(error, nan=np.inf)
     worst = np.flatnonzero(error >= 0.1 * error.max(initial=0.0))
-    if worst.size and worst.min() >= first_station:
-        return NoResultError(
-            f"No flow through {listing(ids[worst])} can meet the setting: fixed pressures or other stations "
-            "set both sides, with no pipe between to take up the difference. Change or remove one setting.",
-            ids[worst],
-        )
     return NoResultError(
         f"No steady state was found: the flows do not settle at {listing(ids[worst])}. "
         "Look there for stations that work against each other.",

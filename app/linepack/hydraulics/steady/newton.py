@@ -17,7 +17,7 @@ from linepack.hydraulics.steady.stations import FOLLOWING, HOLDING, SHUT, Statio
 from linepack.hydraulics.topology import Layout, node_inflow, totals
 from linepack.model.network import Network
 from linepack.model.scenario import NetworkState, Scenario
-from linepack.model.table import Floats, Ints
+from linepack.model.table import Floats, Ints, Texts
 from linepack.physics.constants import ATMOSPHERE_PA
 from linepack.physics.pipe import head_exponent
 
@@ -29,6 +29,8 @@ _PATIENCE = 8  # later, after at most this many
 _LOWEST_PA = 1e3
 _HIGHEST_PA = 200e5  # or half as much again as the highest pressure given
 _FIRST_DRIFT = 0.02
+_LINK_STRIDE = 10.0  # throughputs: the most that a link's flow changes in a step
+_RUNAWAY = 30 * _LINK_STRIDE
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +63,7 @@ class Newton:
         self._inflow = totals(layout.junction[live], inflow, layout.size)
         self._given_sm3_s = float(np.abs(inflow).sum())
         self._throughput = self._given_sm3_s or float(pipes.typical_sm3_s.max(initial=1.0))
+        self._least_throughput = self._given_sm3_s or 1e-3 * self._throughput
         self._head = _head_scale(network, scenario, layout)
         self._branch_head = np.sqrt(self._head[self._start] * self._head[self._end])
 
@@ -84,7 +87,7 @@ class Newton:
         self._cold = False
 
     def solve(self) -> Solution:
-        stations, passive, judged_at = self._stations, self._passive, 0
+        stations, pipes, switched_at = self._stations, len(self._layout.pipes), 0
         self._find_pins()
         for step in range(MAX_STEPS):
             excess, slope, scale = self._linearise()
@@ -95,25 +98,31 @@ class Newton:
             worst = max(error.max(initial=0.0), imbalance)
             if not np.isfinite(worst):
                 break
-            settled = step > 0 and max(error[:passive].max(initial=0.0), imbalance) < _ROUGHLY
+            settled = step > 0 and max(error[:pipes].max(initial=0.0), imbalance) < _ROUGHLY
             done = step > 0 and worst < TOLERANCE
             drift = None
-            if len(stations) and step and (settled or step < _EAGER_STEPS or step >= judged_at + _PATIENCE):
-                judged_at = step
+            overdue = step >= switched_at + _PATIENCE
+            if len(stations) and step and (settled or overdue or step < _EAGER_STEPS):
                 if self._switch_modes():
                     excess, slope, scale = self._linearise()
-                    done = False
-                elif self._pins.size and settled:
-                    drift, done = self._drift_of_pins(pinned_surplus), False
+                    switched_at, done = step, False
+                elif settled or overdue:
+                    self._refuse_starved(excess[self._passive :])
+                    if settled and self._pins.size:
+                        drift, done = self._drift_of_pins(pinned_surplus), False
+            if settled and (runaway := np.abs(self._flow) > _RUNAWAY * self._throughput).any():
+                raise causes.conflict(self._ids()[runaway])
             if done:
-                flows = np.split(self._flow, [len(self._layout.pipes), passive])
+                flows = np.split(self._flow, [pipes, self._passive])
                 return Solution(self._squared, flows[0], flows[1], flows[2], stations, self._highest_pa)
             try:
                 self._step(excess, slope, scale, drift)
             except (RuntimeError, ValueError, np.linalg.LinAlgError):  # a singular matrix
                 break
-        ids = np.concatenate([*(branch.ids for branch in self._branches), stations.ids])
-        raise causes.unsettled(ids, error, passive)
+        raise causes.unsettled(self._ids(), error)
+
+    def _ids(self) -> Texts:
+        return np.concatenate([*(branch.ids for branch in self._branches), self._stations.ids])
 
     def _surplus(self, flow: Floats) -> Floats:
         size = self._layout.size
@@ -125,16 +134,18 @@ class Newton:
         pressure_pa = np.sqrt(np.minimum(np.maximum(squared, _LOWEST_PA**2), self._highest_pa**2))
         size = np.abs(squared) + ATMOSPHERE_PA**2
         scale = np.maximum(size[self._start], size[self._end])
-        excess, slope, first = np.empty_like(scale), np.empty_like(scale), 0
+        excess, slope, first = np.empty_like(scale), np.zeros_like(scale), 0
         for branch in self._branches:
             rows = slice(first, first + len(branch.ids))
             excess[rows], slope[rows] = branch.linearise(squared, pressure_pa, self._flow[rows], self._cold)
             first = rows.stop
         if len(self._stations):
             excess[first:], self._gain = self._stations.linearise(squared)
-            # A station has no slope. Lending it one that fades with its excess bounds its flow while
-            # set points conflict, and lets stations in parallel share.
-            slope[first:] = np.abs(excess[first:]) / (100 * self._throughput)
+        if len(excess) > len(self._layout.pipes):
+            # Stations and fixed losses have no slope. Lending them one that fades with the excess
+            # bounds their flows while settings conflict, and lets stations in parallel share.
+            links = slice(len(self._layout.pipes), None)
+            slope[links] = np.maximum(slope[links], np.abs(excess[links]) / (_LINK_STRIDE * self._throughput))
         return excess, slope, scale
 
     def _step(self, excess: Floats, slope: Floats, scale: Floats, drift: Floats | None) -> None:
@@ -148,11 +159,8 @@ class Newton:
             change = self._system.solve(weight, None, right)
         self._flow = flow + weight * (change[self._start] - change[self._end])
         self._squared = self._squared + change * self._head
-        self._throughput = max(
-            self._given_sm3_s,
-            self._throughput,
-            np.abs(self._flow).max(initial=0.0) * self._cold * (not len(self._stations)),
-        )
+        largest = np.abs(self._flow[: len(self._layout.pipes)]).max(initial=0.0)
+        self._throughput = max(self._least_throughput, largest)
         self._cold = False
 
     def _change_with_stations(
@@ -195,6 +203,14 @@ class Newton:
         self._find_pins()
         return True
 
+    def _refuse_starved(self, shortfall: Floats) -> None:
+        """A compressor that is still short of its set point with its inlet long empty will never get there."""
+        stations = self._stations
+        is_empty = self._squared[stations.start] < -(self._highest_pa**2)
+        starved = is_empty & (stations.mode == HOLDING) & (shortfall > _ROUGHLY * stations.set_squared)
+        if starved.any():
+            raise causes.starved(stations.ids[starved])
+
     def _find_pins(self) -> None:
         if len(self._stations):
             start, end = self._start[: self._passive], self._end[: self._passive]
@@ -205,7 +221,10 @@ class Newton:
         """How far to move each floating part: up if gas gathers in it, else down, and faster each time."""
         squared, least_flow = self._squared[self._pins], 1e-8 * self._throughput
         filling = surplus > least_flow
-        stuck = np.where(filling, squared > self._highest_pa**2, squared < -(self._highest_pa**2))
+        # Far enough down to open a station at any inlet, even that of an overloaded pipe.
+        floats = np.isin(self._part, self._part[self._pins])
+        lowest = min(4 * self._squared[~floats].min(), -(self._highest_pa**2))
+        stuck = np.where(filling, squared > self._highest_pa**2, squared < lowest)
         if stuck.all():
             first = int(np.abs(surplus).argmax())
             junctions = np.flatnonzero(self._part == self._part[self._pins[first]])
