@@ -4,10 +4,10 @@ The record, its explanation and its verification all read this one result.
 """
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
+from linepack.hydraulics.estimation import Estimate
 from linepack.model.method import Method
 from linepack.model.network import Network
 from linepack.model.scenario import NetworkState
@@ -21,7 +21,7 @@ from linepack.regulation.bands import Bands, bands_on
 from linepack.regulation.capacity import PipeCapacity, pipe_capacity
 from linepack.regulation.findings import Findings
 from linepack.regulation.inputs import NEVER, Inputs
-from linepack.regulation.modelling import run_model
+from linepack.regulation.modelling import model_warnings, run_model
 from linepack.regulation.snapshots import passed_points
 from linepack.regulation.temperature import ZoneTemperatures, system_temperature, zone_temperatures
 
@@ -62,7 +62,7 @@ class Calculation:
     point_flows: flows.Flows
     gas: quality.SystemGas
     law: PipeLaw | None  # None for want of a gas
-    model: NetworkState | None  # None if it was not needed
+    estimate: Estimate | None  # None if it was not needed
     ends: pressures.EndPressures
     pipe_flows: flows.Flows
     pipes: PipeContents
@@ -108,25 +108,25 @@ def calculate(network: Network, snapshot: Snapshot, method: Method) -> Calculati
     point_flows, gas = _entries(inputs, snapshot, zones, link_state, findings)
     law = PipeLaw.of(network, zones.pipe_temperature_k, gas.gas, method.formulas) if gas.gas else None
 
-    fits: list[NetworkState] = []
-
-    @cache
-    def fit(tags_let_in: int) -> NetworkState:
-        assert law is not None
-        fits.append(run_model(inputs, law, link_state, int(np.sort(inputs.steps)[tags_let_in - 1]) + 1))
-        return fits[-1]
+    fits: dict[int, Estimate] = {}  # by the number of tags let in
 
     def model(before: int) -> NetworkState:
-        return fit(int(inputs.usable(before).sum()))
+        assert law is not None
+        let_in = int(inputs.usable(before).sum())
+        if let_in not in fits:
+            fits[let_in] = run_model(inputs, law, link_state, before)
+        return fits[let_in].state
 
     can_model = law is not None and not np.isnan(zones.temperature_k).any() and inputs.usable().any()
     ends = pressures.end_pressures(inputs, law if can_model else None, link_state, model)
     if can_model and method.cross_check and not fits:
         model(inputs.step_of("model"))
-    fitted = fits[-1] if fits else None
-    findings.warnings += fitted.warnings if fitted else ()
+    estimate = fits[max(fits)] if fits else None
+    if estimate:
+        findings.warnings += model_warnings(estimate, ends.resolved[network.pipes.in_service])
     pressures.name_unresolved(inputs, ends, link_state, findings)
-    pipe_flows = flows.pipe_flows(inputs, law, ends, fitted if "model" in method.fallbacks else None)
+    fitted = estimate.state if estimate and "model" in method.fallbacks else None
+    pipe_flows = flows.pipe_flows(inputs, law, ends, fitted)
     pipes = _contents(law, zones, ends, pipe_flows)
     calorific = quality.calorific_value(inputs, passed_points(inputs, snapshot), snapshot.carried, findings)
 
@@ -146,7 +146,7 @@ def calculate(network: Network, snapshot: Snapshot, method: Method) -> Calculati
         _check_pipes(network, method, ends, pipes, findings)
     substituted = _substituted(inputs, zones, link_state, ends)
     return Calculation(
-        network, snapshot, method, inputs, zones, link_state, point_flows, gas, law, fitted, ends,
+        network, snapshot, method, inputs, zones, link_state, point_flows, gas, law, estimate, ends,
         pipe_flows, pipes, substituted, calorific, totals, bands, findings,
     )  # fmt: skip
 
@@ -161,10 +161,12 @@ def _entries(
     open_ = points.is_entry & np.isnan(found.flow_sm3_s)
     if open_.any() and step < NEVER and not np.isnan(zones.temperature_k).any():
         # The model needs a gas to find the flows that give the gas: start from an even mix.
-        even = quality.system_gas(inputs, gases, points.is_entry * 1.0, snapshot.carried, Findings()).gas
+        even = quality.system_gas(
+            inputs, gases, points.is_entry.astype(np.float64), snapshot.carried, Findings()
+        ).gas
         assert even is not None
         law = PipeLaw.of(network, zones.pipe_temperature_k, even, inputs.method.formulas)
-        flows.fill(found, open_, run_model(inputs, law, link_state, step).point_flow_sm3_s, "model")
+        flows.fill(found, open_, run_model(inputs, law, link_state, step).state.point_flow_sm3_s, "model")
     flows.fill_from_late_meters(found, inputs, "point")
     for row in np.flatnonzero(open_):
         name = points.id[row]
@@ -190,7 +192,9 @@ def _contents(
     capacity = PipeCapacity(unknown, unknown, unknown, unknown, np.zeros(len(unknown), bool))
     mean_pa = pipe.mean_pressure(*ends.pressure_pa)
     temperature_k = zones.pipe_temperature_k
-    return PipeContents(ends.pressure_pa, found.flow_sm3_s, temperature_k, mean_pa, *[unknown] * 3, capacity)
+    return PipeContents(
+        ends.pressure_pa, found.flow_sm3_s, temperature_k, mean_pa, unknown, unknown, unknown, capacity
+    )
 
 
 def _check_pipes(

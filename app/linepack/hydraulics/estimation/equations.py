@@ -1,0 +1,152 @@
+"""The balances and pressure laws that an estimate must meet, linearised, with how closely each holds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from linepack.hydraulics.estimation.unknowns import Unknowns
+from linepack.hydraulics.topology import totals
+from linepack.model.network import Network
+from linepack.model.table import Floats
+from linepack.physics import stations
+from linepack.physics.compressibility import Z_FORMULAS
+from linepack.physics.constants import ATMOSPHERE_PA, STANDARD_TEMPERATURE_K
+from linepack.physics.gas import density
+from linepack.physics.pipe import area
+from linepack.physics.pipelaw import PipeLaw
+
+TOP_VELOCITY_M_S = 20.0  # defines a bore's capacity
+HIGHEST_PA = 300e5
+_PIPELESS_CAPACITY_SM3_S = 100.0
+# An exact equation is met to these shares of the capacity and the pressure where it applies:
+# about 30 Sm³/h in a trunk line, and 1 mbar. Any tighter, and rounding would hide what is undetermined.
+_BALANCE_PRECISION = 1e-5
+_LAW_PRECISION = 2e-5
+
+
+@dataclass(frozen=True)
+class Slack:
+    """How far a real network is from the steady model: standard deviations, as shares."""
+
+    packing: float = 0.02  # of an island's throughput, spread over its pipes by volume
+    local_packing: float = 0.01  # likewise in all, but independent from node to node
+    friction: float = 0.02  # of each pipe's or resistor's loss
+
+
+NO_SLACK = Slack(0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Linearised:
+    entries: Floats  # of the Jacobian, at Equations.row and Equations.column
+    misfit: Floats  # of each row
+    weight: Floats  # of each row: one over the variance of its misfit
+
+
+def signed_root(squared: Floats) -> Floats:
+    return np.asarray(np.sign(squared) * np.sqrt(np.abs(squared)))
+
+
+class Equations:
+    """One row for each balance, then for each pipe in service, then for each resistor."""
+
+    def __init__(self, network: Network, law: PipeLaw, unknowns: Unknowns, level_pa: Floats) -> None:
+        """`level_pa` is a typical pressure for each junction."""
+        pipes, self.unknowns, self._level_pa = np.flatnonzero(network.pipes.in_service), unknowns, level_pa
+        self._law, self._resistors = law.take(pipes), network.links.take(unknowns.resistors)
+        both = (self._law.pipes, self._resistors)
+        self._start = unknowns.junction[np.concatenate([table.from_node for table in both])]
+        self._end = unknowns.junction[np.concatenate([table.to_node for table in both])]
+        self.branch_flow = np.concatenate(
+            [unknowns.pipes.start + pipes, unknowns.links.start + unknowns.resistors]
+        )
+        self._apart = np.flatnonzero(self._start != self._end)
+        law_row = len(unknowns.balance_home) + np.arange(len(self._start))
+        self.row = np.concatenate([unknowns.balance, law_row, law_row, law_row[self._apart]])
+        self.column = np.concatenate(
+            [unknowns.balance_unknown, self.branch_flow, self._start, self._end[self._apart]]
+        )
+        self.capacity_sm3_s = self._capacities()
+        self.precision_sm3_s = _BALANCE_PRECISION * self.capacity_sm3_s
+
+    def _capacities(self) -> Floats:
+        """For each unknown flow: its own pipe's, else that of the widest pipe at its junction or island."""
+        unknowns, count = self.unknowns, len(self._law.pipes)
+        start, end = self._start[:count], self._end[:count]
+        own = TOP_VELOCITY_M_S * area(self._law.pipes.diameter_m) * self._level_pa[start] / ATMOSPHERE_PA
+        widest, in_island = np.zeros(len(unknowns.level)), np.zeros(unknowns.islands)
+        np.maximum.at(widest, np.concatenate([start, end]), np.tile(own, 2))
+        np.maximum.at(in_island, unknowns.island[start], own)
+        in_island[in_island == 0] = _PIPELESS_CAPACITY_SM3_S
+        capacity = np.where(widest[unknowns.home] > 0, widest[unknowns.home], in_island[unknowns.island])
+        capacity[self.branch_flow[:count]], capacity[unknowns.packing] = own, in_island
+        return capacity
+
+    def throughput(self, state: Floats) -> Floats:
+        """Sm³/s through each island: the mean of what comes in and what goes out."""
+        points = self.unknowns.points
+        return totals(self.unknowns.island[points], np.abs(state[points]), self.unknowns.islands) / 2
+
+    def linearise(self, state: Floats, spread_sm3_s: Floats, slack: Slack) -> Linearised:
+        """`spread_sm3_s` is how well the flow of each pipe and resistor is known.
+
+        A loss is flat at zero flow, where its tangent would make an unknown flow seem to have no
+        effect on the pressure. So each slope is taken at the root mean square of the possible flows.
+        """
+        unknowns, count = self.unknowns, len(self._law.pipes)
+        surplus = totals(
+            unknowns.balance,
+            unknowns.balance_factor * state[unknowns.balance_unknown],
+            len(unknowns.balance_home),
+        )
+        local_sm3_s = slack.local_packing * self.throughput(state)[unknowns.island[unknowns.balance_home]]
+        balance_variance = (
+            self.precision_sm3_s[unknowns.balance_home] ** 2 + unknowns.balance_share * local_sm3_s**2
+        )
+
+        squared, flow = state[unknowns.pressures], state[self.branch_flow]
+        pressure_pa = np.clip(signed_root(squared), 0.01 * self._level_pa, HIGHEST_PA)
+        known = np.stack([pressure_pa[self._start], pressure_pa[self._end], flow, spread_sm3_s])
+        terms = np.hstack([self._pipe_terms(*known[:, :count]), self._resistor_terms(*known[:, count:])])
+        # A pipe with no temperature or no Z has no law, and so says nothing about its pressures.
+        has_law = np.isfinite(terms).all(axis=0)
+        a, b, need, slope, typical_need, doubt = np.where(has_law, terms, 0.0)
+        precision = 2 * _LAW_PRECISION * self._level_pa[self._start] ** 2
+        law_variance = precision**2 + (slack.friction * typical_need) ** 2 + doubt**2
+        by_start = np.where(self._start == self._end, a - b, a)
+        return Linearised(
+            entries=np.concatenate([unknowns.balance_factor, -slope, by_start, -b[self._apart]]),
+            misfit=np.concatenate([surplus, a * squared[self._start] - b * squared[self._end] - need]),
+            weight=np.concatenate([1 / balance_variance, has_law / law_variance]),
+        )
+
+    def _pipe_terms(self, start_pa: Floats, end_pa: Floats, flow: Floats, spread: Floats) -> Floats:
+        """a, b and need in a p1² - b p2² = need; its slope and typical size; any further doubt in it."""
+        a, b, c = self._law.coefficients(start_pa, end_pa)
+        typical_loss, slope = self._law.loss(np.hypot(flow, spread))
+        return np.stack([a, b, c * self._law.loss(flow)[0], c * slope, c * typical_loss, np.zeros_like(c)])
+
+    def _resistor_terms(self, start_pa: Floats, end_pa: Floats, flow: Floats, spread: Floats) -> Floats:
+        """As for pipes. A fixed loss comes before a drag factor, and is in doubt while the direction is."""
+        links, law = self._resistors, self._law
+        if not len(links):
+            return np.empty((6, 0))
+        known_k = law.temperature_k[~np.isnan(law.temperature_k)]
+        temperature_k = np.full(len(links), known_k.mean() if known_k.size else STANDARD_TEMPERATURE_K)
+        inlet_pa, loss_pa = np.maximum(start_pa, end_pa), np.nan_to_num(links.pressure_loss_pa)
+        z = Z_FORMULAS[law.formulas.z_method](inlet_pa, temperature_k, law.gas)
+        inlet_density = density(inlet_pa, temperature_k, z, law.gas)
+        drag = stations.drag_coefficient(links.drag_factor, links.diameter_m, inlet_density, law.gas)
+        drag = np.where(loss_pa > 0, 0.0, drag)
+        width, typical = np.maximum(spread, stations.FULL_LOSS_FROM_SM3_S), np.hypot(flow, spread)
+        direction = np.tanh(flow / width)
+        undecided = 1 - direction**2
+        in_pa = np.stack(
+            [
+                drag * flow * np.abs(flow) + loss_pa * direction,
+                2 * drag * typical + loss_pa * undecided / width,
+                drag * typical**2 + loss_pa,
+                loss_pa * undecided,
+            ]
+        )
+        return np.vstack([np.ones((2, len(links))), in_pa * (start_pa + end_pa)])

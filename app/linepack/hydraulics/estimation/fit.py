@@ -1,0 +1,160 @@
+"""Weighted least squares by Gauss-Newton steps, on all islands at once."""
+
+from copy import copy
+from typing import Self
+
+import numpy as np
+
+from linepack.hydraulics.estimation.equations import (
+    HIGHEST_PA,
+    NO_SLACK,
+    TOP_VELOCITY_M_S,
+    Equations,
+    Slack,
+    signed_root,
+)
+from linepack.hydraulics.estimation.gauges import FLOW_SIGMA_FLOOR_SM3_S, Gauges
+from linepack.hydraulics.estimation.normal import NormalEquations
+from linepack.hydraulics.estimation.unknowns import Unknowns
+from linepack.hydraulics.topology import totals
+from linepack.model.network import Network
+from linepack.model.table import Flags, Floats, Ints, Texts
+from linepack.physics.pipelaw import PipeLaw
+
+_MOST_STEPS = 30
+_FULL_STEPS = 15  # later ones are halved, which stills an oscillation
+# Steps are measured in standard deviations of the unknown.
+_SETTLED_FLOW, _SETTLED_PRESSURE, _ACCEPTED = 1e-2, 1e-3, 0.2
+_UNGAUGED_PA, _LOWEST_PA = 40e5, 0.5e5
+_FLOW_LIMIT = 1e3  # capacities; it only keeps a diverging island finite
+_LARGEST = 1e15  # of a reading or a sigma, so that their squares stay finite
+
+
+class Fit:
+    """The state that best fits the readings.
+
+    The readings are the gauges', then one for each island: that its line pack is not moving.
+    """
+
+    def __init__(self, network: Network, law: PipeLaw, link_state: Texts, gauges: Gauges) -> None:
+        kind, element = network.tags.element_kind[gauges.tag], network.tags.element[gauges.tag]
+        is_moving = np.zeros(len(network.pipes), bool)
+        is_moving[element[(kind == "pipe") & (gauges.value != 0)]] = True
+        self.unknowns = unknowns = Unknowns.of(network, link_state, law.volume_m3, is_moving)
+        self.slack = Slack()
+
+        self.tag, self.packing = gauges.tag, slice(len(gauges), None)
+        self.reads = np.append(unknowns.read_by(kind, element), np.arange(unknowns.size)[unknowns.packing])
+        self.island = unknowns.island[self.reads]
+        self.is_pressure = self.reads < unknowns.pressures.stop
+        self.value = np.append(gauges.value.clip(-_LARGEST, _LARGEST), np.zeros(unknowns.islands))
+        least = np.where(self.is_pressure, 1.0, FLOW_SIGMA_FLOOR_SM3_S)
+        self.sigma = np.append(gauges.sigma, np.zeros(unknowns.islands)).clip(least, _LARGEST)
+        self.is_left_out = np.zeros(len(self.reads), bool)
+        self.doubt = np.zeros(len(self.reads))  # widens the sigma of a reading that may be wrong
+
+        level_pa = np.nan_to_num(self.level_pressures(), nan=_UNGAUGED_PA)
+        self.equations = equations = Equations(network, law, unknowns, level_pa)
+        self.normal = NormalEquations(equations.row, equations.column, unknowns.size)
+        self._limit = _FLOW_LIMIT * equations.capacity_sm3_s
+        self._limit[unknowns.pressures] = (10 * HIGHEST_PA) ** 2
+        self.state = np.zeros(unknowns.size)
+        self.state[unknowns.pressures] = level_pa**2
+        # Until the first variances are known: flows to within 1 m/s, and pressures to 1 %.
+        self.variance = (equations.capacity_sm3_s / TOP_VELOCITY_M_S) ** 2
+        self.variance[unknowns.pressures] = (0.02 * level_pa**2) ** 2
+        self._spread = np.sqrt(self.variance[equations.branch_flow])
+        self.has_converged = np.zeros(unknowns.islands, bool)
+
+    def level_pressures(self) -> Floats:
+        """For each junction, the median of the trusted gauges of its pressure level; NaN with none."""
+        level, used = self.unknowns.level, self.is_pressure & ~self.is_left_out
+        gauged, value = level[self.reads[used]], self.value[used].clip(_LOWEST_PA, HIGHEST_PA)
+        ranked = np.append(value[np.lexsort((value, gauged))], np.nan)
+        count = np.bincount(gauged, minlength=len(level))
+        return ranked[np.where(count > 0, np.cumsum(count) - count + (count - 1) // 2, -1)][level]
+
+    def fitted(self) -> Floats:
+        """What each reading should be."""
+        state = self.state[self.reads]
+        return np.where(self.is_pressure, signed_root(state), state)
+
+    def scale(self) -> Floats:
+        """What turns each reading's residual into its unknown's: z² - p² = (z + p)(z - p)."""
+        return np.where(self.is_pressure, np.abs(self.value) + np.abs(self.fitted()) + 1.0, 1.0)
+
+    def weights(self) -> Floats:
+        """Of each reading, in the units of its unknown."""
+        return ~self.is_left_out / (np.hypot(self.sigma, self.doubt) * self.scale()) ** 2
+
+    def converge(self) -> None:
+        """Step until no unknown moves, then find the variances."""
+        unknowns = self.unknowns
+        settled = np.full(unknowns.size, _SETTLED_FLOW)
+        settled[unknowns.pressures] = _SETTLED_PRESSURE
+        for count in range(_MOST_STEPS):
+            step = self._step()
+            is_lost = ~np.isfinite(step)
+            step[is_lost] = 0.0
+            self.state = np.clip(
+                self.state + (step if count < _FULL_STEPS else step / 2), -self._limit, self._limit
+            )
+            if (np.abs(step) <= settled * np.sqrt(self.variance)).all():
+                break
+        variance = self.normal.variances()
+        is_lost |= ~(np.isfinite(variance) & (variance > 0))
+        self.variance = np.where(is_lost, self.variance, variance)
+        self.has_converged = ~self.islands_with(is_lost | (np.abs(step) > _ACCEPTED * np.sqrt(self.variance)))
+
+    def islands_with(self, which_unknowns: Flags | Ints) -> Flags:
+        return np.bincount(self.unknowns.island[which_unknowns], minlength=self.unknowns.islands) > 0
+
+    def _step(self) -> Floats:
+        unknowns, equations = self.unknowns, self.equations
+        self.sigma[self.packing] = np.maximum(
+            self.slack.packing * equations.throughput(self.state), equations.precision_sm3_s[unknowns.packing]
+        )
+        self.linearised = linear = equations.linearise(self.state, self._spread, self.slack)
+        weight, shut_weight = self.weights(), unknowns.is_shut / (FLOW_SIGMA_FLOOR_SM3_S / 100) ** 2
+        self.normal.factor(
+            linear.entries, linear.weight, totals(self.reads, weight, unknowns.size) + shut_weight
+        )
+        by_readings = weight * (self.value - self.fitted()) * self.scale()
+        by_equations = linear.entries * (linear.weight * linear.misfit)[equations.row]
+        return self.normal.solve(
+            totals(self.reads, by_readings, unknowns.size)
+            - totals(equations.column, by_equations, unknowns.size)
+            - shut_weight * self.state
+        )
+
+    def respread(self) -> bool:
+        """Bring the range over which losses are linearised into line with the variances.
+
+        Returns whether that changes a slope enough to call for another fit.
+        """
+        branches = self.equations.branch_flow
+        flow, sigma = self.state[branches], np.sqrt(self.variance[branches])
+        before = np.hypot(flow, self._spread)
+        # A flow found from pressures has a sigma inverse to its slope: the geometric mean is consistent.
+        spread = np.minimum(sigma, np.sqrt(sigma * before))
+        self._spread = np.minimum(spread, self.equations.capacity_sm3_s[branches])
+        after = np.hypot(flow, self._spread)
+        return bool((np.abs(after - before) > 0.3 * after).any())
+
+    def without_slack(self) -> Self:
+        """The same readings, fitted anew to the exact steady equations."""
+        steady = copy(self)
+        steady.normal = NormalEquations(self.equations.row, self.equations.column, self.unknowns.size)
+        steady.slack, steady.sigma, steady.is_left_out = NO_SLACK, self.sigma.copy(), self.is_left_out.copy()
+        steady.is_left_out[self.packing] = False
+        steady.converge()
+        return steady
+
+    def propagate(self, gradient: Floats) -> tuple[Floats, float]:
+        """For a function of the unknowns: its derivative by each gauge, and the variance from the slack."""
+        response = np.nan_to_num(self.normal.solve(gradient))
+        by_reading = self.weights() * self.scale() * response[self.reads]
+        equations, linear = self.equations, self.linearised
+        by_row = totals(equations.row, linear.entries * response[equations.column], len(linear.weight))
+        by_packing = (by_reading * self.sigma)[self.packing]
+        return by_reading[: len(self.tag)], float((linear.weight * by_row**2).sum() + (by_packing**2).sum())

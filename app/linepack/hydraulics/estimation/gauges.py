@@ -1,0 +1,18 @@
+"""What the estimator is given to fit."""
+
+from dataclasses import dataclass
+
+from linepack.model.table import Floats, Ints, Table, column
+from linepack.physics.constants import S_PER_H
+
+# No meter is trusted further than this, or one that reads zero would outweigh all the rest.
+FLOW_SIGMA_FLOOR_SM3_S = 10 / S_PER_H
+
+
+@dataclass(frozen=True, eq=False)
+class Gauges(Table):
+    """Pressure and flow readings. An element may have several."""
+
+    tag: Ints = column(int)  # row of Network.tags
+    value: Floats = column(float)  # Pa or Sm³/s
+    sigma: Floats = column(float)  # one standard deviation of its error
