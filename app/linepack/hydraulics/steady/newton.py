@@ -204,7 +204,7 @@ class Newton:
         return True
 
     def _refuse_starved(self, shortfall: Floats) -> None:
-        """A compressor that is still short of its set point with its inlet long empty will never get there."""
+        """A compressor that is short of its set point with its inlet long empty will never reach it."""
         stations = self._stations
         is_empty = self._squared[stations.start] < -(self._highest_pa**2)
         starved = is_empty & (stations.mode == HOLDING) & (shortfall > _ROUGHLY * stations.set_squared)

@@ -1,0 +1,61 @@
+"""Pressure limits: the register's on nodes and pipes, and the scenario's own minimum."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from linepack.model.network import Network
+from linepack.model.scenario import Scenario
+from linepack.model.table import Floats
+
+_SLACK_PA = 1.0  # a pressure set to its limit does not break it by rounding
+
+Limit = Literal["min_pressure", "max_pressure", "design_pressure"]
+
+
+@dataclass(frozen=True)
+class Violation:
+    element: str
+    element_kind: Literal["node", "pipe"]
+    limit: Limit
+    pressure_pa: float
+    limit_pa: float
+
+
+def violations(network: Network, scenario: Scenario, node_pressure_pa: Floats) -> list[Violation]:
+    """Every broken limit, the worst first. A pipe is judged at its worse end."""
+    nodes, pipes = network.nodes, network.pipes
+    ends_pa = np.where(pipes.in_service, node_pressure_pa[[pipes.from_node, pipes.to_node]], np.nan)
+    checks: list[tuple[Literal["node", "pipe"], Limit, Floats, Floats]] = [
+        ("node", "min_pressure", node_pressure_pa, np.fmax(nodes.min_pressure_pa, scenario.min_pressure_pa)),
+        ("node", "max_pressure", node_pressure_pa, nodes.max_pressure_pa),
+        ("pipe", "min_pressure", ends_pa.min(axis=0), pipes.min_pressure_pa),
+        ("pipe", "max_pressure", ends_pa.max(axis=0), pipes.max_pressure_pa),
+        ("pipe", "design_pressure", ends_pa.max(axis=0), pipes.design_pressure_pa),
+    ]
+    found = []
+    for kind, limit, pressure_pa, limit_pa in checks:
+        beyond_pa = limit_pa - pressure_pa if limit == "min_pressure" else pressure_pa - limit_pa
+        ids = network.elements(kind).id
+        found += [
+            Violation(ids[row], kind, limit, float(pressure_pa[row]), float(limit_pa[row]))
+            for row in np.flatnonzero(beyond_pa > _SLACK_PA)
+        ]
+    return sorted(found, key=lambda violation: -abs(violation.pressure_pa - violation.limit_pa))
+
+
+def node_bounds(network: Network, scenario: Scenario) -> tuple[Floats, Floats]:
+    """The tightest minimum and maximum that apply at each node; NaN where there is none."""
+    pipes = network.pipes.take(network.pipes.in_service)
+    lowest_pa = np.fmax(network.nodes.min_pressure_pa, scenario.min_pressure_pa)
+    highest_pa = network.nodes.max_pressure_pa.copy()
+    for end in (pipes.from_node, pipes.to_node):
+        np.fmax.at(lowest_pa, end, pipes.min_pressure_pa)
+        np.fmin.at(highest_pa, end, np.fmin(pipes.max_pressure_pa, pipes.design_pressure_pa))
+    return lowest_pa, highest_pa
+
+
+def shortfall_pa(lowest_pa: Floats, node_pressure_pa: Floats) -> Floats:
+    """How far each node is under its minimum; zero if it is not."""
+    return np.where(lowest_pa - node_pressure_pa > _SLACK_PA, lowest_pa - node_pressure_pa, 0.0)
