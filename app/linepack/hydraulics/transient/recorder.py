@@ -1,0 +1,155 @@
+"""Gathering a run's series, breaches and switches as it goes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
+
+import numpy as np
+
+from linepack.errors import InputError, TooLargeError
+from linepack.hydraulics.steady import notices
+from linepack.hydraulics.topology import node_inflow
+from linepack.hydraulics.transient.limits import NodeLimits
+from linepack.hydraulics.transient.result import Breach, Instant, Series, Switch, Transient
+from linepack.model.network import Network
+from linepack.model.notice import Notice, listing
+from linepack.model.scenario import Scenario
+from linepack.model.table import Floats, Ints
+from linepack.physics.constants import PA_PER_BAR, S_PER_H
+
+MAX_WATCHED = 100
+_ROWS_FOR_EVERY_STEP = 2_000  # past this many rows, the series takes only the planned times
+_MOST_SWITCHES = 1_000
+_KINDS = ("node", "pipe", "link", "point")
+
+
+def watched_rows(network: Network, scenario: Scenario, watch: Sequence[str] | None) -> dict[str, Ints]:
+    """The rows, in each table, of the elements whose own series is kept.
+
+    By default that is all of a small network; else what the timed changes name, and the entries.
+    """
+    tables = {kind: network.elements(kind) for kind in _KINDS}
+    if watch is None:
+        if sum(map(len, tables.values())) <= MAX_WATCHED:
+            return {kind: np.arange(len(table)) for kind, table in tables.items()}
+        changed = [tables[c.element_kind].id[c.element] for c in scenario.timed if c.element_kind in tables]
+        watch = list(dict.fromkeys([*network.points.id[network.points.is_entry], *changed]))[:MAX_WATCHED]
+    if len(set(watch)) > MAX_WATCHED:
+        raise TooLargeError(f"A study can watch at most {MAX_WATCHED} elements. Name fewer.")
+    if unknown := [name for name in watch if not any(name in table.index for table in tables.values())]:
+        raise InputError(
+            f"The register has no {listing(unknown)} to watch. Name a node, pipe, link or point."
+        )
+    return {
+        kind: np.unique(np.array([table.index[name] for name in watch if name in table.index], np.int64))
+        for kind, table in tables.items()
+    }
+
+
+class Recorder:
+    def __init__(
+        self, network: Network, scenario: Scenario, watched: dict[str, Ints], first: Instant
+    ) -> None:
+        self._network, self._watched, self._first = network, watched, first
+        self._maxima = NodeLimits.maxima(network)
+        self._low: dict[int, Breach] = {}
+        self._high: dict[int, Breach] = {}
+        self._switches: list[Switch] = []
+        self._rows: list[tuple[float, ...]] = []
+        self._traces: list[Floats] = []
+        self.last = first
+        self.begin_phase(scenario)
+        self.add(first, planned=True)
+
+    def begin_phase(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._minima = NodeLimits.minima(self._network, scenario.min_pressure_pa)
+        # A consumer that had no supply to begin with is the starting state's warning, not an event.
+        was_fed = ~np.isnan(self._first.state.node_pressure_pa)
+        self._drawn_on = np.flatnonzero(was_fed & (node_inflow(self._network, scenario.point_flow_sm3_s) < 0))
+
+    def add(self, now: Instant, *, planned: bool) -> None:
+        before, pressure_pa = self.last, now.state.node_pressure_pa
+        times_s = (before.time_s, now.time_s)
+        self._minima.passed(times_s, before.state.node_pressure_pa, pressure_pa, self._low)
+        self._maxima.passed(times_s, before.state.node_pressure_pa, pressure_pa, self._high)
+        for node in self._drawn_on[np.isnan(pressure_pa[self._drawn_on])].tolist():
+            self._low.setdefault(node, Breach(before.time_s, node, "cut_off"))
+        if len(self._switches) < _MOST_SWITCHES:
+            for link in np.flatnonzero(now.state.link_state != before.state.link_state).tolist():
+                self._switches.append(Switch(now.time_s, link, now.state.link_state[link]))
+        self.last = now
+        if planned or len(self._rows) < _ROWS_FOR_EVERY_STEP:
+            self._keep(now)
+
+    def _keep(self, now: Instant) -> None:
+        state, watched = now.state, self._watched
+        inflow = np.concatenate([state.point_flow_sm3_s * self._network.points.sign, now.unassigned_sm3_s])
+        lowest = int(np.fmin(state.node_pressure_pa, np.inf).argmin())
+        self._rows.append(
+            (
+                now.time_s,
+                float(np.nansum(now.pipe_line_pack_sm3)),
+                inflow[inflow > 0].sum(),
+                abs(inflow[inflow < 0].sum()),
+                now.net_inflow_sm3,
+                state.node_pressure_pa[lowest],
+                lowest,
+            )
+        )
+        values = (
+            state.node_pressure_pa,
+            state.pipe_flow_sm3_s,
+            state.link_flow_sm3_s,
+            state.point_flow_sm3_s,
+        )
+        self._traces.append(
+            np.concatenate([of[watched[kind]] for kind, of in zip(_KINDS, values, strict=True)])
+        )
+
+    def result(self, stop: Breach | None, warnings: Sequence[Notice]) -> Transient:
+        network, last = self._network, self.last
+        if self._rows[-1][0] != last.time_s:
+            self._keep(last)
+        breaches = list(self._low.values())
+        if stop is not None and stop.cause == "collapse":
+            breaches.append(stop)
+        names = [name for kind in _KINDS for name in network.elements(kind).id[self._watched[kind]]]
+        traces, nodes = list(zip(names, np.array(self._traces).T, strict=True)), len(self._watched["node"])
+        columns = zip((spec.name for spec in fields(Series)), np.array(self._rows).T, strict=True)
+        at_end = notices.boundaries(
+            network, self._scenario, last.state.point_flow_sm3_s, last.unassigned_sm3_s
+        )
+        every = (*self._notices(stop), *warnings, *at_end)
+        return Transient(
+            last=last,
+            scenario=self._scenario,
+            series=Series.of(**dict(columns)),
+            pressures_pa=dict(traces[:nodes]),
+            flows_sm3_s=dict(traces[nodes:]),
+            breaches=tuple(sorted(breaches, key=lambda breach: breach.time_s)),
+            switches=tuple(self._switches),
+            stop=stop,
+            warnings=tuple({(notice.code, notice.element): notice for notice in every}.values()),
+        )
+
+    def _notices(self, stop: Breach | None) -> Iterator[Notice]:
+        ids = self._network.nodes.id
+        if stop is not None:
+            what = {
+                "collapse": "collapses: the gas asked for can no longer be delivered there",
+                "overpressure": f"passes {stop.limit_pa / PA_PER_BAR:.0f} bara: the gas has nowhere to go",
+            }[stop.cause]
+            message = f"At {stop.time_s / S_PER_H:.4g} h the pressure at node {ids[stop.node]} {what}."
+            yield Notice(stop.cause, ids[stop.node], f"{message} The study ends there.")
+        for breach in self._low.values():
+            if breach.cause == "cut_off":
+                message = (
+                    f"At {breach.time_s / S_PER_H:.4g} h node {ids[breach.node]} is cut off, with no pipe"
+                )
+                yield Notice("cut_off", ids[breach.node], f"{message} to draw on. Its flow is not delivered.")
+        if high := sorted(self._high.values(), key=lambda breach: breach.time_s):
+            message = (
+                f"From {high[0].time_s / S_PER_H:.4g} h the maximum pressure is passed, "
+                f"at {listing(ids[breach.node] for breach in high)}."
+            )
+            yield Notice("max_pressure", ids[high[0].node], message)
