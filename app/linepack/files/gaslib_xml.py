@@ -15,19 +15,16 @@ from linepack.files.words import quoted
 MAX_BYTES = 50 * limits.MEGABYTE
 
 # GasLib's names that ours do not cover, by quantity. Its `bar` is absolute, its cubic metres are
-# normal ones, and a value with no unit is in the one under "".
+# normal ones, and a height may have no unit.
 _UNIT_NAMES = {
-    "pressure": {"bar": "bara", "Pa": "Paa", "": "barg"},
-    "pressure_difference": {"": "bar"},
+    "pressure": {"bar": "bara", "Pa": "Paa"},
     "length": {"": "m"},
-    "temperature": {"": "K"},
     "flow": {
         "1000m_cube_per_hour": "1000 Nm3/h",
         "m_cube_per_hour": "Nm3/h",
         "m_cube_per_s": "Nm3/s",
-        "": "Nm3/s",
     },
-    "gcv": {"MJ_per_m_cube": "MJ/Nm3", "": "MJ/Nm3"},
+    "gcv": {"MJ_per_m_cube": "MJ/Nm3"},
     "molar_mass": {"kg_per_kmol": "kg/kmol"},
 }
 
