@@ -20,6 +20,7 @@ class Column:
     unit: str = ""  # the usual suffix
     unit_implied: bool = False  # a header with no unit means the usual one
     numeric: bool = False  # it holds numbers, though with no unit in the header
+    may_be_empty: bool = False  # of a required column: its cells need not be filled
 
     @property
     def heading(self) -> str:

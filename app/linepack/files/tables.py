@@ -36,7 +36,7 @@ _NOT_GIVEN = {"", "-", "–", "—", "n/a", "na", "null", "none"}
 def read_table(
     upload: Upload,
     columns: Sequence[Column],
-    options: ReadOptions = ReadOptions(),
+    options: ReadOptions = ReadOptions(),  # noqa: B008 (it is frozen)
     *,
     keep_others: bool = False,
 ) -> "UserTable":
@@ -98,15 +98,20 @@ class UserTable:
         """The unit that the column's heading names."""
         return self._found[name][1].unit if self.has(name) else self._columns[name].unit
 
+    def heading(self, name: str) -> str:
+        if self.has(name):
+            return " ".join(self._grid.header[self._found[name][0]].split())
+        return self._columns[name].heading if name in self._columns else name
+
     def cells(self, name: str) -> Row:
         return self._cells[self._found[name][0]] if self.has(name) else [""] * len(self)
 
     def fault(self, position: int | None, name: str | None, message: str, remedy: str = "") -> None:
-        """Record a fault at a data row (from 0) and a column. A cell keeps only its first."""
+        """Record a fault at a data row (from 0; None for the header) and a column. A cell keeps its first."""
         if name is None or not self.is_faulty(position, name):
             self._faulty.add((position, name))
             row = self._grid.header_row if position is None else self.row_numbers[position]
-            self.faults.append(Fault(message, remedy, self.name, row, name and self._heading(name)))
+            self.faults.append(Fault(message, remedy, self.name, row, name and self.heading(name)))
 
     def is_faulty(self, position: int | None, name: str) -> bool:
         """Whether the cell, its row or its column has a fault already."""
@@ -174,14 +179,9 @@ class UserTable:
         return [known.get(cell) for cell in cells]
 
     def _require(self, name: str, empty: Iterable[int]) -> None:
-        if self._columns[name].required and self.has(name):
+        if self._columns[name].required and not self._columns[name].may_be_empty and self.has(name):
             for position in empty:
                 self.fault(position, name, "The cell is empty.", "Fill it in.")
-
-    def _heading(self, name: str) -> str:
-        if self.has(name):
-            return " ".join(self._grid.header[self._found[name][0]].split())
-        return self._columns[name].heading if name in self._columns else name
 
     def _numeric_cells(self) -> Iterator[Cell]:
         for position, match in self._found.values():

@@ -1,0 +1,109 @@
+"""A register's tables, checked against each other and made into a network."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import MISSING, fields
+from pathlib import Path
+from typing import get_type_hints
+
+import numpy as np
+
+from linepack.files.register import elements, standing
+from linepack.files.register.checks import Index, index_of, note
+from linepack.files.register.elements import Columns
+from linepack.files.register.schema import REQUIRED_TABLES, TABLES
+from linepack.files.register.sources import Found, find_tables, uploads_of
+from linepack.files.register.tags import read_tags
+from linepack.files.register_file import RegisterFile
+from linepack.files.tables import ReadOptions, Upload, raise_faults
+from linepack.files.words import quoted
+from linepack.model.network import Network
+from linepack.model.table import Table
+
+_MODELS: dict[str, type[Table]] = get_type_hints(Network)
+
+
+def read_register(source: Path | Sequence[Upload], options: ReadOptions = ReadOptions()) -> RegisterFile:
+    """Read a folder, a workbook, a zip or several uploads. Raises one InputError with every fault."""
+    uploads = uploads_of(source)
+    found = find_tables(uploads, options)
+    columns = _read_tables(found)
+    _check_shared_ids(found, columns)
+    _check_thermometers(found, columns)
+    tables = [found.tables[name] for name in TABLES if name in found.tables]
+    faults = [fault for table in tables for fault in sorted(table.faults, key=lambda fault: fault.row or 0)]
+    raise_faults("The register", [*found.faults, *faults])
+    network = Network(**{name: _with_defaults(_MODELS[name], given) for name, given in columns.items()})  # type: ignore[arg-type]
+    _note_loose_ends(found, network)
+    return RegisterFile(network, (*found.notes, *(notice for table in tables for notice in table.notes)))
+
+
+def _read_tables(found: Found) -> dict[str, Columns]:
+    columns: dict[str, Columns] = {}
+
+    def read(name: str, reader: Callable[..., Columns], *known: object, key: str = "id") -> Index:
+        table = found.tables.get(name)
+        if table is None:
+            return None if name in found.unreadable else {}
+        columns[name] = reader(table, *known)
+        if name in REQUIRED_TABLES and not len(table):
+            table.fault(None, None, "The table has no rows.", "A register needs nodes, pipes and a gas.")
+            return None
+        return index_of(table, columns[name].get(key, []), key)
+
+    nodes = read("nodes", elements.read_nodes)
+    gases = read("gases", standing.read_gases)
+    maps = read("maps", standing.read_maps, key="map")
+    measured = {
+        "node": nodes,
+        "pipe": read("pipes", elements.read_pipes, nodes),
+        "link": read("links", elements.read_links, nodes, maps),
+        "point": read("points", elements.read_points, nodes, gases),
+    }
+    read("tags", read_tags, measured)
+    read("limits", standing.read_limits)
+    read("tanks", elements.read_tanks, nodes)
+    return columns
+
+
+def _check_shared_ids(found: Found, columns: dict[str, Columns]) -> None:
+    owners: dict[str, tuple[str, int]] = {}
+    for name in ("pipes", "links", "points"):
+        for position, text in enumerate(columns.get(name, {}).get("id", ())):
+            owner, row = owners.setdefault(text, (name, position))
+            if text and owner != name:
+                other = found.tables[owner]
+                message = f"{quoted(text)} is also an id in {other.name}, row {other.row_numbers[row]}."
+                found.tables[name].fault(
+                    position, "id", message, "Pipes, links and points need different ids."
+                )
+
+
+def _check_thermometers(found: Found, columns: dict[str, Columns]) -> None:
+    tags = columns.get("tags", {"id": [], "quantity": [], "element": []})
+    for tag, quantity, node in zip(tags["id"], tags["quantity"], tags["element"], strict=True):
+        if quantity == "temperature" and node >= 0 and not columns["nodes"]["zone"][node]:
+            message = f"The node {quoted(columns['nodes']['id'][node])} has the thermometer {quoted(tag)} but no zone."
+            found.tables["nodes"].fault(node, "zone", message, "Name the zone whose temperature it measures.")
+
+
+def _with_defaults(model: type[Table], given: Columns) -> Table:
+    filled = dict(given)
+    for spec in fields(model):
+        default = spec.metadata["default"]
+        values = given[spec.name]
+        if default is not MISSING and isinstance(values, np.ndarray) and values.dtype.kind == "f":
+            filled[spec.name] = np.where(np.isnan(values), default, values)
+    return model.of(**filled)
+
+
+def _note_loose_ends(found: Found, network: Network) -> None:
+    """What is allowed, but more often a slip than meant."""
+    nodes, pipes, links, tags = network.nodes, network.pipes, network.links, network.tags
+    table, ids, rows = found.tables["nodes"], nodes.id.tolist(), np.arange(len(nodes))
+    joined = np.isin(rows, np.concatenate([pipes.from_node, pipes.to_node, links.from_node, links.to_node]))
+    note(table, "unconnected_node", ids, ~joined, "no pipe or link ends here.")
+    zones = set(pipes.zone)
+    pipeless = np.array([zone not in zones for zone in nodes.zone], bool)
+    has_thermometer = np.isin(rows, tags.element[tags.rows("node", "temperature")])
+    message = "the thermometer here is in a zone that no pipe has. Check the zone's spelling."
+    note(table, "zone_without_pipes", ids, has_thermometer & pipeless, message)

@@ -1,0 +1,114 @@
+"""Writing a network as a register's folder, so that it reads back as it was."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from math import inf, isnan, nextafter
+from pathlib import Path
+
+import numpy as np
+
+from linepack.errors import ConflictError, InputError
+from linepack.files.columns import Column
+from linepack.files.register.schema import TABLES, Number
+from linepack.files.register.standing import KAY_PROPERTIES
+from linepack.files.unit_names import Conversion
+from linepack.files.units import conversion
+from linepack.files.words import as_text_cell
+from linepack.model.gas import COMPONENTS
+from linepack.model.network import Network
+from linepack.model.notice import listing
+from linepack.model.table import Floats
+from linepack.physics.gas import kay_properties
+
+
+def write_register(network: Network, folder: Path) -> None:
+    """One CSV file for each table that has rows. Raises ConflictError if the folder has a register's files."""
+    tables = {
+        f"{name}.csv": table_text(network, name) for name, table in network.tables().items() if len(table)
+    }
+    write_new_files(folder, tables, reserved=[f"{name}.csv" for name in TABLES])
+
+
+def write_new_files(folder: Path, texts: Mapping[str, str], reserved: Iterable[str] = ()) -> None:
+    """Writes nothing if any of the files, or of the `reserved` names, is there already."""
+    try:
+        if taken := [name for name in dict.fromkeys([*texts, *reserved]) if (folder / name).exists()]:
+            raise ConflictError(f"{folder} already has {listing(taken)}. Name a new or empty folder.")
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, text in texts.items():
+            # Excel takes UTF-8 for a code page unless it is marked.
+            with (folder / name).open(
+                "x", encoding="utf-8" if text.isascii() else "utf-8-sig", newline=""
+            ) as file:
+                file.write(text)
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written: {error.strerror}. Name another folder.") from error
+
+
+def table_text(network: Network, name: str, *, every_column: bool = False) -> str:
+    columns = {column: _cells(network, name, column) for column in TABLES[name]}
+    kept = {
+        column.heading: cells
+        for column, cells in columns.items()
+        if every_column or column.required or any(cells)
+    }
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([kept, *zip(*kept.values(), strict=True)])
+    return text.getvalue()
+
+
+def _cells(network: Network, name: str, column: Column) -> list[str]:
+    if not isinstance(column, Number):
+        return [as_text_cell(text) for text in _texts(network, name, column.name)]
+    values = _values(network, name, column).tolist()
+    if name == "tags":
+        units = map(conversion, network.tags.unit, network.tags.quantity)
+        return [
+            _number_text(value, Conversion(unit.scale) if column.name == "sigma" else unit)
+            for value, unit in zip(values, units, strict=True)
+        ]
+    unit = conversion(column.unit, column.quantity) if column.quantity else Conversion(1.0)
+    return [_number_text(value, unit) for value in values]
+
+
+def _texts(network: Network, name: str, column: str) -> Sequence[str]:
+    table = getattr(network, name)
+    match column:
+        case "from_node" | "to_node" | "node":
+            return list(network.nodes.id[getattr(table, column)])
+        case "gas":
+            return [network.gases.id[row] if row >= 0 else "" for row in table.gas]
+        case "element":
+            return [
+                network.elements(kind).id[row]
+                for kind, row in zip(table.element_kind, table.element, strict=True)
+            ]
+        case "direction":
+            return ["entry" if is_entry else "exit" for is_entry in table.is_entry]
+        case "in_service":
+            return ["true" if in_service else "false" for in_service in table.in_service]
+    return list(getattr(table, "id" if column == "tag" else column))
+
+
+def _values(network: Network, name: str, column: Number) -> Floats:
+    if column.name in COMPONENTS:
+        return network.gases.composition[:, COMPONENTS.index(column.name)]
+    values = np.asarray(getattr(getattr(network, name), column.attribute), np.float64)
+    if column.name in KAY_PROPERTIES:
+        # Left out where it follows from the composition, so that it follows an edit of it too.
+        derived = kay_properties(network.gases.composition)[:, list(KAY_PROPERTIES).index(column.name)]
+        return np.where(values == derived, np.nan, values)
+    return values
+
+
+def _number_text(value_si: float, unit: Conversion) -> str:
+    """The shortest text that converts back to the same number, if any does."""
+    if isnan(value_si):
+        return ""
+    value = (value_si - unit.offset) / unit.scale
+    candidates = (float(f"{value:.12g}"), value, nextafter(value, inf), nextafter(value, -inf))
+    exact = next(
+        (one for one in candidates if one * unit.scale + unit.offset == value_si), float(f"{value:.15g}")
+    )
+    return repr(exact).removesuffix(".0")

@@ -1,0 +1,57 @@
+"""The series of a file of readings: each tag with the unit stated for it."""
+
+import numpy as np
+
+from linepack.files import limits
+from linepack.files.conventions import CellError
+from linepack.files.unit_names import BARE_PRESSURES
+from linepack.files.units import unit_problem
+from linepack.files.words import CONTROL, key_of, quoted
+from linepack.model.network import Tags
+from linepack.model.table import Texts
+
+
+class SeriesTable:
+    def __init__(self, tags: Tags | None) -> None:
+        self._tags = tags
+        self._numbers: dict[tuple[str, str], int] = {}
+        self._arrays = np.empty(0, object), np.empty(0, object)
+        self.quantities: list[str] = []  # empty for a tag that the register lacks
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def number(self, tag: str, unit: str) -> int:
+        """Raises CellError for a tag or a unit that cannot be stored."""
+        if (tag, unit) not in self._numbers:
+            row = self._tags.index.get(tag) if self._tags else None
+            quantity = self._tags.quantity[row] if self._tags and row is not None else ""
+            _check_text("tag", tag, limits.MAX_ID_CHARACTERS)
+            if unit:
+                _check_text("unit", unit, limits.MAX_UNIT_CHARACTERS)
+                self._check_unit(tag, unit, quantity)
+            self._numbers[tag, unit] = len(self._numbers)
+            self.quantities.append(quantity)
+        return self._numbers[tag, unit]
+
+    def arrays(self) -> tuple[Texts, Texts]:
+        """The tags and the units: the same objects for as long as no series is added."""
+        if len(self._arrays[0]) != len(self):
+            tags, units = zip(*self._numbers, strict=True)
+            self._arrays = np.array(tags, object), np.array(units, object)
+        return self._arrays
+
+    def _check_unit(self, tag: str, unit: str, quantity: str) -> None:
+        if self._tags is None and key_of(unit) in BARE_PRESSURES:
+            quantity = "pressure"
+        if quantity and (problem := unit_problem(unit, quantity)):
+            raise CellError(f"{quoted(tag)} measures {quantity}.", problem)
+
+
+def _check_text(what: str, text: str, most: int) -> None:
+    if not text:
+        raise CellError(f"The {what} is empty.", "Fill it in on every row.")
+    if len(text) > most:
+        raise CellError(f"The {what} {quoted(text)} is over {most} characters long.", "Shorten it.")
+    if CONTROL.search(text):
+        raise CellError(f"The {what} {quoted(text)} holds a control character.", "Remove it.")
