@@ -1,0 +1,184 @@
+"""What a snapshot needs from a source, and no more: a busy tag's window holds thousands of values."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from linepack.files.units import to_samples
+from linepack.model.gasday import (
+    ONE_DAY,
+    from_microseconds,
+    gas_day_at,
+    local_text,
+    start_of,
+    to_microseconds,
+)
+from linepack.model.method import Method
+from linepack.model.network import Tags
+from linepack.model.notice import Notice, listing
+from linepack.model.readings import Quality, Readings
+from linepack.model.table import Flags, Ints
+from linepack.regulation import screening
+from linepack.regulation.sampling import US_PER_MINUTE, window_us
+from linepack.regulation.volumes import LONG_GAP_US
+from linepack.scada import holding
+from linepack.scada.source import GAUGED, US_PER_HOUR, Source, one_per_tag, take
+
+_METERS_AT_ONCE = 20
+
+
+@dataclass
+class Gatherer:
+    source: Source
+    method: Method
+    now_us: int
+    _notices: list[Notice] = field(default_factory=list)
+
+    def snapshot(self, time_us: int, *, day_flows: bool) -> Iterator[Readings]:
+        """The readings for a snapshot at an instant. Daily totals belong to the last 07:00."""
+        source, tags = self.source, self.source.tags
+        day = gas_day_at(from_microseconds(time_us))
+        day_start_us = to_microseconds(start_of(day))
+        rows = np.arange(len(tags))
+        live = source.latest(rows, self.now_us) if source.is_live else source.readings()
+        is_daily = screening.measuring(tags, *holding.DAILY)
+
+        totals = self._around(rows[is_daily], live, day_start_us)
+        self._report_old_totals(live, totals, day_start_us)
+        yield totals
+        values = self._around(rows[~is_daily], live, time_us)
+        self._report_silence(values, time_us)
+        yield values
+        yield self._signs_of_freezing(values, time_us)
+        if day_flows:
+            yield from self._day_flows(totals, live, to_microseconds(start_of(day - ONE_DAY)), day_start_us)
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        source, names = self.source, self.source.tags.id
+        missing = [
+            Notice("scada_tag_missing", names[row], why) for row, why in sorted(source.problems.items())
+        ]
+        return (*source.notices, *missing, *self._notices)
+
+    def _around(self, rows: Ints, live: Readings, instant_us: int) -> Readings:
+        """Each tag's nearest samples. The span widens only for the tags that still lack a good one."""
+        source, window = self.source, window_us(self.method)
+        age_us = max(round(self.method.last_good_minutes * US_PER_MINUTE), window)
+        in_reach = (live.time_us >= instant_us - age_us) & (live.time_us <= instant_us + window)
+        found = take(live, np.isin(live.series, rows) & in_reach)
+        lacking = rows
+        near = min(US_PER_MINUTE, window)
+        for reach_us in dict.fromkeys((near, window)):
+            chunks = source.history(lacking, instant_us - reach_us, instant_us + reach_us)
+            found = self._nearest(found, chunks, instant_us)
+            lacking = np.setdiff1d(lacking, self._served(found, instant_us, reach_us))
+
+        heard = found.series[np.abs(found.time_us - instant_us) <= window]
+        held = holding.hold(source, np.setdiff1d(rows, heard), live, instant_us, window, self.now_us)
+        lacking = np.setdiff1d(lacking, self._served(held, instant_us, window))
+        found = self._nearest(
+            found, source.history(lacking, instant_us - age_us, instant_us - window), instant_us
+        )
+        self._report_no_history(lacking)
+        return _distinct(source.joined([held, found]))
+
+    def _served(self, found: Readings, instant_us: int, reach_us: int) -> Ints:
+        return found.series[
+            _is_good(found, self.source.tags) & (np.abs(found.time_us - instant_us) <= reach_us)
+        ]
+
+    def _nearest(self, found: Readings, chunks: Iterable[Readings], instant_us: int) -> Readings:
+        """For each tag and either side of the instant, the nearest good sample and the nearest other."""
+        for chunk in chunks:
+            pool = _distinct(self.source.joined([found, chunk]))
+            is_good, is_before = _is_good(pool, self.source.tags), pool.time_us <= instant_us
+            found = self.source.joined(
+                one_per_tag(take(pool, (is_good == good) & (is_before == before)), newest=before)
+                for before in (True, False)
+                for good in (True, False)
+            )
+        return found
+
+    def _signs_of_freezing(self, values: Readings, instant_us: int) -> Readings:
+        """For a gauge that reads what it read hours ago, enough samples to tell whether it moved between."""
+        source, window = self.source, window_us(self.method)
+        since_us = instant_us - round(self.method.frozen_hours * US_PER_HOUR)
+        gauged = screening.measuring(source.tags, *GAUGED)[values.series]
+        seen = take(values, gauged & (values.quality == Quality.GOOD) & (values.value != 0))
+        seen = take(seen, np.abs(seen.time_us - instant_us) <= window)
+        value = np.full(len(source.tags), np.nan)
+        value[seen.series] = seen.value
+        still = np.setdiff1d(seen.series, seen.series[seen.value != value[seen.series]])
+        then = source.nearest(still, since_us + window, since_us - window)
+        suspects = then.series[then.value == value[then.series]]
+
+        kept = take(then, np.isin(then.series, suspects))
+        for chunk in source.history(suspects, since_us - window, instant_us - window):
+            pool = source.joined([kept, take(chunk, _is_good(chunk, source.tags))])
+            moved = pool.value != value[pool.series]
+            same = take(pool, ~moved)
+            ends = [one_per_tag(same, newest=False), one_per_tag(same, newest=True)]
+            kept = source.joined([*ends, one_per_tag(take(pool, moved), newest=True)])
+        return _distinct(kept)
+
+    def _day_flows(self, totals: Readings, live: Readings, start_us: int, end_us: int) -> Iterator[Readings]:
+        """The whole gas day just ended, for the flow meters of the points with no daily total."""
+        source, tags, window = self.source, self.source.tags, window_us(self.method)
+        metered = np.intersect1d(tags.rows("point", "daily_volume"), self._served(totals, end_us, window))
+        meters = tags.rows("point", "flow")
+        meters = meters[~np.isin(tags.element[meters], tags.element[metered])]
+        if not meters.size:
+            return
+        ends = source.joined(self._around(meters, live, instant_us) for instant_us in (start_us, end_us))
+        for first in range(0, len(meters), _METERS_AT_ONCE):
+            some = meters[first : first + _METERS_AT_ONCE]
+            recorded = source.history(some, start_us - LONG_GAP_US, end_us + window)
+            series = _distinct(source.joined([take(ends, np.isin(ends.series, some)), *recorded]))
+            held = holding.bridge(source, series)
+            yield source.joined([series, take(held, (held.time_us > start_us) & (held.time_us < end_us))])
+
+    def _report_old_totals(self, live: Readings, totals: Readings, day_start_us: int) -> None:
+        tags, window = self.source.tags, window_us(self.method)
+        waiting = screening.measuring(tags, *holding.DAILY)[live.series] & (live.quality == Quality.GOOD)
+        waiting &= ~np.isin(live.series, self._served(totals, day_start_us, window))
+        for index in np.flatnonzero(waiting & (live.time_us < day_start_us - window)):
+            message = (
+                f"The source still shows the value of {local_text(live.time_us[index])}. A daily value "
+                "counts only if it is stamped at the end of its gas day, even when it has not changed."
+            )
+            self._notices.append(Notice("daily_value_not_renewed", tags.id[live.series[index]], message))
+
+    def _report_silence(self, values: Readings, instant_us: int) -> None:
+        gauged = screening.measuring(self.source.tags, *GAUGED)[values.series]
+        inside = values.quality[gauged & (np.abs(values.time_us - instant_us) <= window_us(self.method))]
+        if (inside == Quality.HELD).any() and not (inside == Quality.GOOD).any():
+            message = (
+                "The source calls its gauges good, but none of them has moved. Check its link to the field."
+            )
+            self._notices.append(Notice("scada_silent", None, message))
+
+    def _report_no_history(self, lacking: Ints) -> None:
+        source = self.source
+        rows = [
+            row for row in lacking.tolist() if row in source.refused_history and row not in source.problems
+        ]
+        if rows:
+            statuses = listing(sorted({source.refused_history[row] for row in rows}))
+            message = f"The source gives no history ({statuses}) for {listing(source.tags.id[rows])}."
+            notice = Notice("scada_no_history", None, message)
+            if notice not in self._notices:
+                self._notices.append(notice)
+
+
+def _is_good(readings: Readings, tags: Tags) -> Flags:
+    return screening.is_good(to_samples(readings, tags), tags)
+
+
+def _distinct(readings: Readings) -> Readings:
+    """One reading for each tag and time, the last received, sorted by both."""
+    ordered = take(readings, np.lexsort((readings.time_us, readings.series)))
+    is_last = np.ones(len(ordered), bool)
+    is_last[:-1] = (np.diff(ordered.series) != 0) | (np.diff(ordered.time_us) != 0)
+    return take(ordered, is_last)

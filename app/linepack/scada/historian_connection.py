@@ -1,0 +1,66 @@
+"""Connections to a historian that cannot write and cannot wait for ever."""
+
+import time
+from datetime import tzinfo
+from math import ceil
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import Connection, Engine, NullPool, create_engine, exc, func, make_url, select
+
+from linepack.errors import InputError, UnavailableError
+from linepack.scada.config import SourceConfig
+
+# SQL Server has no such statement: there the account must be read-only. Nothing is ever committed.
+_READ_ONLY = {
+    "sqlite": "PRAGMA query_only = ON",
+    **dict.fromkeys(("postgresql", "oracle", "mysql", "mariadb"), "SET TRANSACTION READ ONLY"),
+}
+_SQLITE_STEPS_A_CHECK = 100_000
+
+
+def reading_engine(config: SourceConfig) -> Engine:
+    try:
+        url = make_url(config.url)
+        arguments: dict[str, Any] = {}
+        if url.drivername in ("postgres", "postgresql", "postgresql+psycopg"):
+            url = url.set(drivername="postgresql+psycopg")
+            defaults = {"connect_timeout": ceil(config.timeout_s), "application_name": "linepack"}
+            arguments = {name: value for name, value in defaults.items() if name not in url.query}
+        if url.get_backend_name() == "sqlite":
+            # SQLite would make the file.
+            if not Path(url.database or "").is_file():
+                raise UnavailableError(f"{config.label} does not exist. Check LINEPACK_SCADA_URL.")
+            arguments = {"timeout": config.timeout_s}
+        else:
+            url = url.set(username=config.user, password=config.password)
+        return create_engine(url, connect_args=arguments, poolclass=NullPool, hide_parameters=True)
+    except ImportError as error:
+        raise InputError(f"{config.label} needs the database driver {error.name}. Install it.") from None
+    except (exc.ArgumentError, ValueError):
+        raise InputError(
+            "LINEPACK_SCADA_URL is not understood. Give opc.tcp://HOST:PORT, a database URL such as "
+            "postgresql://USER@HOST/NAME, or a folder."
+        ) from None
+
+
+def begin_reading(connection: Connection, timeout_s: float, zone: tzinfo) -> None:
+    """Start a read-only transaction whose statements time out."""
+    connection.rollback()
+    dialect = connection.dialect.name
+    if dialect in _READ_ONLY:
+        connection.exec_driver_sql(_READ_ONLY[dialect])
+    if dialect == "postgresql":
+        # The zone is that of columns with none.
+        settings = {"statement_timeout": str(ceil(timeout_s * 1000)), "TimeZone": _postgres_zone(zone)}
+        connection.execute(select(*(func.set_config(name, value, True) for name, value in settings.items())))
+    elif dialect == "sqlite":
+        deadline = time.monotonic() + timeout_s
+        driver: Any = connection.connection.driver_connection
+        driver.set_progress_handler(lambda: time.monotonic() > deadline, _SQLITE_STEPS_A_CHECK)
+
+
+def _postgres_zone(zone: tzinfo) -> str:
+    """A zone's name; or a fixed offset, which Postgres takes as a number of hours east."""
+    offset = zone.utcoffset(None)
+    return str(zone) if offset is None else f"{offset.total_seconds() / 3600:g}"
