@@ -6,14 +6,12 @@ speed, between a surge and a choke parabola (Pfetsch et al., ZIB-Report 12-41). 
 
 from dataclasses import dataclass, replace
 from math import isfinite, nan
-from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
 from numpy.polynomial.polynomial import polyval, polyval2d
 
-from linepack.errors import Fault, InputError, TooLargeError
 from linepack.files.tables import Upload
 from linepack.hydraulics.compressors.fitting import faults_of
 from linepack.model.network import Maps, Network
@@ -78,20 +76,14 @@ def attach_maps(network: Network, upload: Upload) -> tuple[Network, tuple[Notice
 
 
 def _parse(upload: Upload) -> Element:
-    content = upload.content
-    if (content.stat().st_size if isinstance(content, Path) else len(content)) > MAX_BYTES:
-        raise TooLargeError(
-            f"{upload.name} is larger than the {MAX_BYTES // 10**6} MB allowed for a .cs file."
-        )
+    upload.check_size(MAX_BYTES)
     remedy = "Give GasLib's .cs file as it was published."
     try:
-        root: Element = ElementTree.fromstring(content.read_bytes() if isinstance(content, Path) else content)
+        root: Element = ElementTree.fromstring(upload.head(MAX_BYTES))
     except (ParseError, DefusedXmlException, LookupError, ValueError) as error:
-        fault = Fault(f"This is not plain XML ({error}).", remedy, upload.name)
-        raise InputError("The compressor data cannot be read.", [fault]) from None
+        raise upload.refusal(f"This is not plain XML ({error}).", remedy) from None
     if _kind(root) != "compressorStations":
-        fault = Fault(f"The file holds <{_kind(root)}>, not <compressorStations>.", remedy, upload.name)
-        raise InputError("The compressor data cannot be read.", [fault])
+        raise upload.refusal(f"The file holds <{_kind(root)}>, not <compressorStations>.", remedy)
     return root
 
 
@@ -125,8 +117,8 @@ def _choose(station: Element, name: str, notices: list[Notice]) -> _Choice | Non
     chosen = max(choices, key=lambda choice: choice.parallel * choice.points.inlet_flow_m3_s.max())
     if len(machines) > chosen.parallel:
         message = (
-            f"Station {name} is taken as {chosen.parallel} × {chosen.unit_ids[0]} in parallel. Its machines are "
-            f"{listing(machine.get('id', '') for machine in machines)}; their other arrangements are left out."
+            f"Station {name} is taken as {chosen.parallel} × {chosen.unit_ids[0]} in parallel. Other ways "
+            f"to run {listing(machine.get('id', '') for machine in machines)} are left out."
         )
         notices.append(Notice("units_left_out", name, message))
     return chosen

@@ -21,9 +21,15 @@ def head(ratio: Floats, temperature_k: Floats, z: Floats, gas: Gas) -> Floats:
     return z * gas_constant(gas) * temperature_k / exponent * (ratio**exponent - 1)
 
 
-def head_slope(ratio: Floats, temperature_k: Floats, z: Floats, gas: Gas) -> Floats:
-    """dH / d ln(ratio), in J/kg."""
-    return z * gas_constant(gas) * temperature_k * ratio ** _exponent(gas)
+def pressure_ratio(head_j_kg: Floats, temperature_k: Floats, z: Floats, gas: Gas) -> tuple[Floats, Floats]:
+    """The ratio that a head gives, which is `head` solved for it, and d ln ratio / d ln H.
+
+    >>> round(pressure_ratio(57120.0, 288.15, 0.9, Gas(16.043, 45.99e5, 190.56, 1.3))[0], 3)
+    1.5
+    """
+    exponent = _exponent(gas)
+    rise = exponent * head_j_kg / (z * gas_constant(gas) * temperature_k)
+    return (1 + rise) ** (1 / exponent), rise / (exponent * (1 + rise))
 
 
 def inlet_flow(flow_sm3_s: Floats, suction_pa: Floats, temperature_k: Floats, z: Floats, gas: Gas) -> Floats:

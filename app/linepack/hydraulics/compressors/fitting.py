@@ -125,7 +125,7 @@ def _point_problems(points: Maps) -> Iterator[tuple[str, str, str | None]]:
     elif points.efficiency.max() <= 0.01:
         yield "has no efficiency above 1 %", "Give percentages, such as 82, not fractions.", "efficiency_pct"
     if sound and (flows := _distinct(points.inlet_flow_m3_s / points.speed_rpm)) < FLOW_TERMS:
-        problem = f"has too few points: {flows} different values of flow over speed, where a cubic needs {FLOW_TERMS}"
+        problem = f"has too few points: {flows} values of flow over speed, where a cubic needs {FLOW_TERMS}"
         yield problem, "Add points along a speed line, from surge to stonewall.", None
 
 
