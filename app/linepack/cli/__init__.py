@@ -1,1 +1,61 @@
-"""The command line."""
+"""The command line. Each module of `commands` adds the commands of its `app`."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pkgutil import iter_modules
+from typing import Annotated
+
+import typer
+
+from linepack import __version__
+from linepack.cli import commands, output
+from linepack.errors import InputError, LinepackError, NoResultError
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"linepack {__version__}")
+        raise typer.Exit
+
+
+def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def linepack(
+        context: typer.Context,
+        demo: Annotated[
+            bool, typer.Option("--demo", help="Use the demo's database of made-up data.")
+        ] = False,
+        version: Annotated[
+            bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+        ] = False,
+    ) -> None:
+        """The daily line pack and energy record of a gas transmission system (ANRE Order 72/2022).
+
+        Begin with `linepack demo`, or with `linepack init` for your own network.
+        """
+        context.obj = demo
+
+    # A command is found in the module of its name, where there is one, so that it starts quickly.
+    names = [module.name for module in iter_modules(commands.__path__)]
+    asked = next((word for word in arguments if not word.startswith("-")), None)
+    for name in [asked] if asked in names else names:
+        app.add_typer(import_module(f"{commands.__name__}.{name}").app)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exit status: 0 done; 1 damage, or a service is unreachable; 2 bad input; 3 no valid result."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    output.tolerate_any_terminal()
+    try:
+        build_app(arguments)(list(arguments), prog_name="linepack")
+    except LinepackError as error:
+        output.fail(error)
+        sys.exit(2 if isinstance(error, InputError) else 3 if isinstance(error, NoResultError) else 1)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush fails again
+        sys.exit(1)

@@ -56,7 +56,7 @@ def pipe_figures(
     method: ArrayLike = "model",
     **origin: ArrayLike,
 ) -> PipeFigures:
-    """The pipes in service, for a record or a study. `origin` holds the columns on where a figure came from."""
+    """The pipes in service, for a record or a study. `origin` holds the columns that say how."""
     register, capacity = network.pipes, pipes.capacity
     z_method = register.z_method.copy()
     z_method[z_method == ""] = formulas.z_method

@@ -42,7 +42,7 @@ def point_gases(inputs: Inputs, findings: Findings) -> Gases:
         measured = np.full_like(gases.composition, np.nan)
         for component in analysed:
             measured[:, component] = inputs.value(inputs.choose("point", COMPONENTS[component]))
-        for point in np.flatnonzero(~np.isnan(measured).all(axis=1)):
+        for point in np.flatnonzero(~np.isnan(measured).all(axis=1)).tolist():
             _apply_analysis(gases, point, measured[point], findings)
     molar_mass = inputs.value(inputs.choose("point", "molar_mass"))
     overridden = ~np.isnan(molar_mass) & ~np.isnan(gases.molar_mass_kg_kmol)

@@ -99,8 +99,8 @@ def _choose(
     notices = list(_conflicts(tags, samples, np.union1d(chosen, nearest) if replaced.any() else [], replaced))
     # Gas quality is analysed now and then, not at 07:00: its silence is no fault.
     expected = wanted & ~screening.measuring(tags, "chloride", *COMPONENTS[1:])
-    failed = np.flatnonzero((best != nearest) | (expected & (best < 0)))
-    if failed.size:
+    failed = np.flatnonzero((best != nearest) | (expected & (best < 0))).tolist()
+    if failed:
         latest = _nearest(samples, good & ~inside, target_us, len(tags))
         notices += [_failure(tags, row, samples, nearest[row], latest[row], method) for row in failed]
     watched = samples.take(good & (samples.time_us >= target_us - frozen_us - window))

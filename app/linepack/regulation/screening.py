@@ -52,7 +52,8 @@ def is_good(samples: Samples, tags: Tags) -> Flags:
     low, high = plausible_range(tags)
     value = samples.value
     half_open = measuring(tags, "state")[samples.tag] & (value != 0) & (value != 1)
-    return marked_good(samples) & (value >= low[samples.tag]) & (value <= high[samples.tag]) & ~half_open
+    plausible = (value >= low[samples.tag]) & (value <= high[samples.tag]) & ~half_open
+    return np.asarray(marked_good(samples) & plausible)
 
 
 def last_received(samples: Samples) -> tuple[Samples, Flags]:
@@ -80,4 +81,5 @@ def frozen_tags(good: Samples, tags: Tags, since_us: int, until_us: int) -> Ints
     last = np.append(first[1:], len(good)) - 1
     low, high = np.minimum.reduceat(good.value, first), np.maximum.reduceat(good.value, first)
     spans = (good.time_us[first] <= since_us) & (good.time_us[last] >= until_us)
-    return good.tag[first[spans & (last - first + 1 >= _FROZEN_SAMPLES) & (low == high) & (low != 0)]]
+    frozen = spans & (last - first + 1 >= _FROZEN_SAMPLES) & (low == high) & (low != 0)
+    return np.asarray(good.tag[first[frozen]])

@@ -87,7 +87,9 @@ def zone_temperatures(inputs: Inputs, carried: Carried, findings: Findings) -> Z
 
 
 def system_temperature(zone_temperature_k: Floats) -> float:
-    """Art. 49: the mean of the zone temperatures. The text divides by n, the pipes, where it means o, the zones.
+    """Art. 49: the mean of the zone temperatures.
+
+    The text divides by n, the number of pipes, where it means o, the number of zones.
 
     >>> system_temperature(np.array([280.0, 284.0]))
     282.0

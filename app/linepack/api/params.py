@@ -1,0 +1,60 @@
+"""Parameters and paging that routes share."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Annotated, Any, Generic, TypeVar
+
+from fastapi import Depends, Query, Request
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
+
+from linepack.model.gasday import FIRST_DAY, LAST_DAY
+from linepack.service.context import Context
+
+Item = TypeVar("Item")
+
+
+def _context(request: Request) -> Context:
+    ctx: Context = request.app.state.ctx
+    return ctx
+
+
+def _written_as_date(value: object) -> object:
+    # Pydantic would also take a number of seconds since 1970.
+    if not isinstance(value, date) and not re.fullmatch(r"\d{4}-\d\d-\d\d", str(value)):
+        raise ValueError("Write the gas day as YYYY-MM-DD")
+    return value
+
+
+def _in_range(day: date) -> date:
+    if not FIRST_DAY <= day <= LAST_DAY:
+        raise ValueError(f"Give a gas day from {FIRST_DAY} to {LAST_DAY}")
+    return day
+
+
+Ctx = Annotated[Context, Depends(_context)]
+Day = Annotated[
+    date, BeforeValidator(_written_as_date), AfterValidator(_in_range), Field(examples=["2026-01-14"])
+]
+From = Annotated[Day, Query(alias="from", description="The first gas day.")]
+To = Annotated[Day, Query(description="The last gas day, included.")]
+Limit = Annotated[int, Query(ge=1, le=1000, description="The most items on one page.")]
+After = Annotated[int, Query(ge=0, lt=2**31, description="Only items with a greater number.")]
+RevisionNumber = Annotated[int | None, Query(ge=1, lt=2**31, description="By default the latest.")]
+Preview = Annotated[bool, Query(description="Show what would happen, and store nothing.")]
+PAGE_SIZE = 400  # a gas year fits on one page
+
+
+class Page(BaseModel, Generic[Item]):
+    items: list[Item]
+    next: str | None = Field(description="The path and query of the next page; null on the last.")
+
+
+def page(
+    request: Request, found: Sequence[Item], limit: int, start_at: Callable[[Item], dict[str, object]]
+) -> dict[str, Any]:
+    """`found` has more than `limit` items if a page follows. `start_at` gives that page's query."""
+    if len(found) <= limit:
+        return {"items": found, "next": None}
+    query = request.url.include_query_params(**start_at(found[limit])).query
+    return {"items": found[:limit], "next": f"{request.scope['raw_path'].decode().partition('?')[0]}?{query}"}

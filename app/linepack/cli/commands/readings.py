@@ -1,0 +1,57 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from linepack.cli import options
+from linepack.cli.output import print_json, print_warnings, progress, say
+from linepack.files.tables import ReadOptions
+from linepack.service.readings import load_readings
+
+app = typer.Typer()
+group = typer.Typer(no_args_is_help=True, help="Load readings from files.")
+app.add_typer(group, name="readings", rich_help_panel=options.RECORD)
+
+
+@group.command()
+def load(
+    context: typer.Context,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV or Excel files, long or wide.")],
+    preview: options.Preview = False,
+    as_json: options.AsJson = False,
+    encoding: options.Encoding = None,
+    delimiter: options.Delimiter = None,
+    decimal: options.Decimal = None,
+    date_order: options.DateOrder = None,
+    quality_codes: options.QualityCodes = None,
+    timezone: options.Timezone = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Store readings as they are: all the files, or none. Loading a file twice adds nothing."""
+    how = ReadOptions(encoding, delimiter, decimal, date_order, quality_codes, timezone, sheet)
+    with options.opened(context) as ctx, progress("Loading readings") as advance:
+        uploads = [options.upload(path) for path in files]
+        loaded = load_readings(ctx, uploads, how, options.actor(), preview=preview, progress=advance)
+    if as_json:
+        return print_json(loaded)
+    for file in loaded["files"]:
+        span = (
+            f" from {file['first_at']:%Y-%m-%d %H:%M} to {file['last_at']:%Y-%m-%d %H:%M}"
+            if file["readings"]
+            else ""
+        )
+        counts = [f"{file['stored']:,} {'new' if preview else 'stored'}"]
+        counts += [f"{file[name]:,} {name}" for name in ("duplicates", "conflicts", "bad") if file[name]]
+        say(f"{file['file']}: {file['readings']:,} readings{span}; {', '.join(counts)}.")
+        say(
+            "  Read as: "
+            + "; ".join(f"{name.replace('_', ' ')} {value}" for name, value in file["understood"].items())
+        )
+        if file["skipped_rows"]:
+            say(
+                "  Passed over: "
+                + ", ".join(f"{count:,} {why}" for why, count in file["skipped_rows"].items())
+            )
+        print_warnings(file["warnings"])
+    if preview:
+        say("This was a preview: nothing was stored.")

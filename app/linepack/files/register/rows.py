@@ -1,0 +1,25 @@
+"""A network as rows of plain values, under the register's own column names and units."""
+
+from typing import Any
+
+from linepack.files.columns import Column
+from linepack.files.register.schema import TABLES, Number
+from linepack.files.register.writing import _cells, _texts
+from linepack.model.network import Network
+
+
+def register_rows(network: Network) -> dict[str, list[dict[str, Any]]]:
+    """Every table, with None for what is not given."""
+    tables = {}
+    for name, columns in TABLES.items():
+        values = {column.heading: _plain(network, name, column) for column in columns}
+        tables[name] = [dict(zip(values, row, strict=True)) for row in zip(*values.values(), strict=True)]
+    return tables
+
+
+def _plain(network: Network, name: str, column: Column) -> list[Any]:
+    if isinstance(column, Number):
+        return [float(cell) if cell else None for cell in _cells(network, name, column)]
+    if column.name == "in_service":
+        return list(network.pipes.in_service.tolist())
+    return [text or None for text in _texts(network, name, column.name)]

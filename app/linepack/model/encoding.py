@@ -1,0 +1,108 @@
+"""The bytes that are stored and hashed. They are the same on every machine, and never change meaning."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+import numpy as np
+import orjson
+from numpy.typing import NDArray
+
+from linepack.model.gas import Gas
+from linepack.model.network import Network
+from linepack.model.notice import Notice
+from linepack.model.snapshot import Carried, PointValues, Snapshot, TagValues, Throughput
+from linepack.model.table import Table
+
+_TAG_COLUMNS = {"rule": "<i1", "time_us": "<i8", "raw_value": "<f8", "value": "<f8"}
+
+
+def to_json(value: object) -> str:
+    """Sorted keys, no spaces, ASCII only, and floats in their shortest exact form."""
+    return json.dumps(value, sort_keys=True, separators=(",", ":"), allow_nan=False, default=date.isoformat)
+
+
+def sha256(content: bytes | str) -> str:
+    return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()
+
+
+def _packed(values: NDArray[Any], dtype: str) -> bytes:
+    if values.dtype.kind == "f":
+        values = np.where(np.isnan(values), np.nan, values + 0.0)  # one NaN and one zero
+    return values.astype(dtype).tobytes()
+
+
+def table_digest(table: Table) -> str:
+    """Empty columns are left out, so a column added later does not disturb the digest of an older table."""
+    digest = hashlib.sha256()
+    for name, values in sorted(table.columns().items()):
+        if values.dtype.kind == "O":
+            texts = values.tolist()
+            content = b"" if texts.count(None) == len(texts) else orjson.dumps(texts)
+        else:
+            content = (
+                b"" if np.isnan(values).all() else _packed(values, "<i1" if values.dtype == bool else "<f8")
+            )
+        if content:
+            digest.update(f"{name}:{len(content)}:".encode())
+            digest.update(content)
+    return digest.hexdigest()
+
+
+def encode_network(network: Network) -> bytes:
+    return to_json(network.to_lists()).encode()
+
+
+def decode_network(content: bytes) -> Network:
+    return Network.from_lists(orjson.loads(content))
+
+
+def encode_snapshot(snapshot: Snapshot) -> bytes:
+    """One line of JSON, then the tags' columns as little-endian arrays."""
+    header = {
+        "format": 1,
+        "time_us": snapshot.time_us,
+        "tags": len(snapshot.tags),
+        "points": snapshot.points.to_lists(),
+        "departed": snapshot.departed.to_lists(),
+        "carried": asdict(snapshot.carried),
+        "notices": [vars(notice) for notice in snapshot.notices],
+    }
+    arrays = (_packed(getattr(snapshot.tags, name), dtype) for name, dtype in _TAG_COLUMNS.items())
+    return b"".join([to_json(header).encode(), b"\n", *arrays])
+
+
+def decode_snapshot(content: bytes) -> Snapshot:
+    offset = content.index(b"\n") + 1
+    header = orjson.loads(content[:offset])
+    columns = {}
+    for name, dtype in _TAG_COLUMNS.items():
+        columns[name] = np.frombuffer(content, dtype, header["tags"], offset)
+        offset += columns[name].nbytes
+    return Snapshot(
+        time_us=header["time_us"],
+        tags=TagValues.of(**columns),
+        points=PointValues.of(**header["points"]),
+        departed=Throughput.of(**header["departed"]),
+        carried=_carried(header["carried"]),
+        notices=tuple(Notice(**notice) for notice in header["notices"]),
+    )
+
+
+def _carried(stored: Mapping[str, Any]) -> Carried:
+    def dated(value: Any, day: str) -> tuple[Any, date]:
+        return value, date.fromisoformat(day)
+
+    gas = None
+    if stored["gas"]:
+        properties, day = stored["gas"]
+        composition = properties["composition"] and tuple(properties["composition"])
+        gas = dated(Gas(**{**properties, "composition": composition}), day)
+    return Carried(
+        gas=gas,
+        gcv_j_sm3=stored["gcv_j_sm3"] and dated(*stored["gcv_j_sm3"]),
+        zone_temperature_k={zone: dated(*pair) for zone, pair in stored["zone_temperature_k"].items()},
+    )

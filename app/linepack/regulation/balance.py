@@ -1,0 +1,227 @@
+"""The energy balance of a gas day (Art. 52(1)), from the records at its two ends.
+
+The Order prints no formula. Ours is: unaccounted = entries - exits - own use - the change of E_ST.
+"""
+
+from dataclasses import dataclass, fields
+from datetime import date
+from math import fsum, nan
+
+import numpy as np
+
+from linepack.model.gasday import ONE_DAY, start_of
+from linepack.model.network import CATEGORIES, Pipes
+from linepack.model.notice import Notice
+from linepack.model.table import Flags, Floats, Texts, optional
+from linepack.physics.pipe import area
+from linepack.regulation.record import PointFigures, SystemFigures
+
+_KWH_PER_MWH = 1000.0
+FLOW_CATEGORIES = (*(name for name in CATEGORIES if name != "own_use"), "other")
+
+
+@dataclass(frozen=True)
+class BalanceFigures:
+    """None where an input is missing."""
+
+    opening_energy_mwh: float | None
+    closing_energy_mwh: float | None
+    line_pack_change_mwh: float | None  # closing less opening: the sum of the three parts below
+    entries_mwh: float | None
+    exits_mwh: float | None
+    own_use_mwh: float | None
+    unaccounted_mwh: float | None
+    volume_part_mwh: float | None
+    calorific_part_mwh: float | None
+    register_change_mwh: float | None  # gas in pipes that joined, left or were resized
+    opening_line_pack_sm3: float | None
+    closing_line_pack_sm3: float | None
+    line_pack_change_sm3: float | None
+    entries_sm3: float | None
+    exits_sm3: float | None
+    own_use_sm3: float | None
+    unaccounted_sm3: float | None
+    register_change_sm3: float | None
+
+    @property
+    def unaccounted_pct(self) -> float | None:
+        """Of the throughput: what came in, or what went out if that is more."""
+        if None in (self.unaccounted_mwh, self.entries_mwh, self.exits_mwh, self.own_use_mwh):
+            return None
+        throughput_mwh = max(_number(self.entries_mwh), _number(self.exits_mwh) + _number(self.own_use_mwh))
+        return 100 * _number(self.unaccounted_mwh) / throughput_mwh if throughput_mwh else None
+
+
+@dataclass(frozen=True)
+class CategoryFlow:
+    direction: str  # the way the gas went, whichever way its point is registered
+    category: str
+    volume_sm3: float | None
+    energy_mwh: float | None
+
+
+@dataclass(frozen=True)
+class Balance:
+    first_day: date
+    last_day: date
+    figures: BalanceFigures
+    categories: tuple[CategoryFlow, ...]
+    warnings: tuple[Notice, ...]
+
+    @property
+    def hours(self) -> float:
+        return (start_of(self.last_day + ONE_DAY) - start_of(self.first_day)).total_seconds() / 3600
+
+
+def _number(value: float | None) -> float:
+    return nan if value is None else value
+
+
+def register_change(
+    before: Pipes, opening_sm3: Floats, after: Pipes, closing_sm3: Floats
+) -> tuple[float, float]:
+    """Sm³ that left the register with their pipes, and Sm³ that joined it, of the pipes in service.
+
+    A pipe whose size was changed counts by the share of its volume that went or came.
+    """
+
+    def share_alone(pipes: Pipes, others: Pipes) -> Floats:
+        other_m3 = np.append(area(others.diameter_m) * others.length_m * others.in_service, 0.0)
+        match = np.array([others.index.get(name, -1) for name in pipes.id], np.int64)
+        share = np.maximum(1 - other_m3[match] / (area(pipes.diameter_m) * pipes.length_m), 0.0)
+        return share[pipes.in_service]
+
+    left, joined = share_alone(before, after), share_alone(after, before)
+    return float((left * opening_sm3)[left > 0].sum()), float((joined * closing_sm3)[joined > 0].sum())
+
+
+def day_balance(
+    day: date,
+    opening: SystemFigures,
+    closing: SystemFigures,
+    points: PointFigures,
+    left_sm3: float,
+    joined_sm3: float,
+    warn_above_pct: float,
+) -> Balance:
+    """`points` are those of the closing record, which holds the day's volumes."""
+    opening_sm3, closing_sm3 = _number(opening.line_pack_sm3), _number(closing.line_pack_sm3)
+    opening_mwh, closing_mwh = _number(opening.energy_mwh), _number(closing.energy_mwh)
+    opening_gcv, closing_gcv = (_number(end.gcv_kwh_sm3) / _KWH_PER_MWH for end in (opening, closing))
+
+    inward_sm3 = np.where(points.direction == "entry", 1.0, -1.0) * points.volume_sm3
+    gcv = np.where(np.isnan(points.gcv_kwh_sm3), closing_gcv, points.gcv_kwh_sm3 / _KWH_PER_MWH)
+    volume_sm3 = np.abs(inward_sm3)
+    energy_mwh = np.where(volume_sm3 == 0, 0.0, volume_sm3 * gcv)
+    came_in = np.where(np.nan_to_num(inward_sm3) == 0, points.direction == "entry", inward_sm3 > 0)
+    own_use = ~came_in & (points.category == "own_use")
+    sides = {"entries": came_in, "exits": ~came_in & ~own_use, "own_use": own_use}
+    sm3 = {name: float(volume_sm3[which].sum()) for name, which in sides.items()}
+    mwh = {name: float(energy_mwh[which].sum()) for name, which in sides.items()}
+
+    register_sm3, register_mwh = joined_sm3 - left_sm3, joined_sm3 * closing_gcv - left_sm3 * opening_gcv
+    change_sm3, change_mwh = closing_sm3 - opening_sm3, closing_mwh - opening_mwh
+    values = {
+        "opening_energy_mwh": opening_mwh,
+        "closing_energy_mwh": closing_mwh,
+        "line_pack_change_mwh": change_mwh,
+        "unaccounted_mwh": mwh["entries"] - mwh["exits"] - mwh["own_use"] - (change_mwh - register_mwh),
+        "volume_part_mwh": (change_sm3 - register_sm3) * closing_gcv,
+        "calorific_part_mwh": (opening_sm3 - left_sm3) * (closing_gcv - opening_gcv),
+        "register_change_mwh": register_mwh,
+        "opening_line_pack_sm3": opening_sm3,
+        "closing_line_pack_sm3": closing_sm3,
+        "line_pack_change_sm3": change_sm3,
+        "unaccounted_sm3": sm3["entries"] - sm3["exits"] - sm3["own_use"] - (change_sm3 - register_sm3),
+        "register_change_sm3": register_sm3,
+        **{f"{name}_mwh": value for name, value in mwh.items()},
+        **{f"{name}_sm3": value for name, value in sm3.items()},
+    }
+    figures = BalanceFigures(**{name: optional(value) for name, value in values.items()})
+    warnings = [
+        Notice("no_volume", name, f"Point {name} has no volume for gas day {day}.")
+        for name in points.id[np.isnan(points.volume_sm3)]
+    ]
+    for end_day, energy in ((day, opening_mwh), (day + ONE_DAY, closing_mwh)):
+        if np.isnan(energy):
+            warnings.append(Notice("incomplete_record", None, f"The record of {end_day} is incomplete."))
+    categories = _by_category(points.category, came_in, volume_sm3, energy_mwh)
+    return Balance(day, day, figures, categories, (*warnings, *_too_much(figures, warn_above_pct)))
+
+
+def _by_category(
+    category: Texts, came_in: Flags, volume_sm3: Floats, energy_mwh: Floats
+) -> tuple[CategoryFlow, ...]:
+    category = np.where(category == "", "other", category)
+    return tuple(
+        CategoryFlow(direction, name, optional(volume_sm3[which].sum()), optional(energy_mwh[which].sum()))
+        for direction, side in (("entry", came_in), ("exit", ~came_in))
+        for name in (*FLOW_CATEGORIES, "own_use")
+        if (which := side & (category == name)).any()
+    )
+
+
+def _too_much(figures: BalanceFigures, limit_pct: float) -> list[Notice]:
+    share_pct = figures.unaccounted_pct
+    if share_pct is not None and abs(share_pct) > limit_pct:
+        message = f"Unaccounted gas is {share_pct:.2f} % of the throughput, beyond {limit_pct:g} %."
+    elif share_pct is None and figures.unaccounted_mwh:
+        message = f"{figures.unaccounted_mwh:,.1f} MWh are unaccounted for, with no throughput at all."
+    else:
+        return []
+    return [Notice("unaccounted_gas", None, message)]
+
+
+def total_balance(days: list[Balance], warn_above_pct: float) -> Balance:
+    """The sum of consecutive days. A figure that one of them lacks, the total lacks."""
+
+    def total(values: list[float | None]) -> float | None:
+        return optional(fsum(map(_number, values)))
+
+    def combined(name: str) -> float | None:
+        values = [getattr(day.figures, name) for day in days]
+        return (
+            values[0]
+            if name.startswith("opening")
+            else values[-1]
+            if name.startswith("closing")
+            else total(values)
+        )
+
+    figures = BalanceFigures(**{spec.name: combined(spec.name) for spec in fields(BalanceFigures)})
+    flows: dict[tuple[str, str], list[CategoryFlow]] = {}
+    for flow in (flow for day in days for flow in day.categories):
+        flows.setdefault((flow.direction, flow.category), []).append(flow)
+    # A day with no closing record has no categories at all, which must not read as no flow.
+    unknown: list[float | None] = [
+        None for day in days if not day.categories and day.figures.entries_sm3 is None
+    ]
+    categories = tuple(
+        CategoryFlow(
+            *key,
+            total([*unknown, *(flow.volume_sm3 for flow in listed)]),
+            total([*unknown, *(flow.energy_mwh for flow in listed)]),
+        )
+        for key, listed in sorted(flows.items())
+    )
+    warnings = [
+        Notice(
+            "incomplete_balance", day.first_day.isoformat(), f"The balance of {day.first_day} is incomplete."
+        )
+        for day in days
+        if day.figures.unaccounted_mwh is None
+    ]
+    warnings += _too_much(figures, warn_above_pct)
+    return Balance(days[0].first_day, days[-1].last_day, figures, categories, tuple(warnings))
+
+
+def missing_balance(day: date, absent: list[date]) -> Balance:
+    """The balance of a day that lacks the record at one end or both."""
+    figures = BalanceFigures(**dict.fromkeys(spec.name for spec in fields(BalanceFigures)))
+    warnings = tuple(Notice("no_record", None, f"Gas day {each} has no record.") for each in absent)
+    return Balance(day, day, figures, (), warnings)
+
+
+def gas_year_start(day: date) -> date:
+    """The gas year runs from 1 October."""
+    return date(day.year if day.month >= 10 else day.year - 1, 10, 1)

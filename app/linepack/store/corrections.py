@@ -1,0 +1,42 @@
+"""Dispatchers' corrections. The last one for a tag and day is in force."""
+
+from dataclasses import dataclass, fields
+from datetime import date, datetime
+from typing import Literal
+
+from sqlalchemy import insert, select
+
+from linepack.store.database import Connection
+from linepack.store.tables.inputs import corrections
+
+Action = Literal["replace", "reject", "withdraw"]
+
+
+@dataclass(frozen=True)
+class CorrectionEntry:
+    gas_day: date
+    tag: str
+    action: Action
+    value: float | None
+    unit: str | None
+    reason: str
+    created_at: datetime
+    created_by: str
+
+
+def add(connection: Connection, entry: CorrectionEntry) -> None:
+    connection.execute(insert(corrections).values(vars(entry)))
+
+
+def between(connection: Connection, first: date, last: date) -> list[CorrectionEntry]:
+    """In the order made."""
+    query = select(*(corrections.c[spec.name] for spec in fields(CorrectionEntry)))
+    rows = connection.execute(
+        query.where(corrections.c.gas_day.between(first, last)).order_by(corrections.c.id)
+    )
+    return [CorrectionEntry(*row) for row in rows]
+
+
+def in_force(connection: Connection, first: date, last: date) -> list[CorrectionEntry]:
+    latest = {(entry.gas_day, entry.tag): entry for entry in between(connection, first, last)}
+    return [entry for entry in latest.values() if entry.action != "withdraw"]

@@ -1,0 +1,122 @@
+"""Connections, transactions and locks, alike on Postgres and SQLite."""
+
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, func, make_url, select
+
+from linepack.errors import InputError, UnavailableError
+
+__all__ = ["Connection", "Database", "is_postgres", "lock"]
+
+_URL_HELP = "Set LINEPACK_DATABASE_URL to postgresql://USER:PASSWORD@HOST/NAME or sqlite:///FILE."
+_LOCK_WAIT_S = 120
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        self.url = _parse(url)
+        self.engine = _sqlite(self.url) if self.url.drivername == "sqlite" else _postgres(self.url)
+
+    @property
+    def name(self) -> str:
+        """For messages: no password and no options."""
+        return self.url.set(query={}).render_as_string(hide_password=True)
+
+    @contextmanager
+    def writing(self, *locks: str) -> Iterator[Connection]:
+        """One transaction, committed at the end. It holds the named locks against other writers."""
+        with self._connected(writes=True) as connection, connection.begin():
+            for name in locks:
+                lock(connection, name)
+            yield connection
+
+    @contextmanager
+    def reading(self) -> Iterator[Connection]:
+        """One unchanging view of the database."""
+        options = {} if self.url.drivername == "sqlite" else {"isolation_level": "REPEATABLE READ"}
+        with self._connected(**options) as connection:
+            yield connection
+
+    @contextmanager
+    def _connected(self, **options: Any) -> Iterator[Connection]:
+        try:
+            with self.engine.connect() as connection:
+                yield connection.execution_options(**options)
+        except exc.TimeoutError as error:
+            raise UnavailableError(f"The database {self.name} is busy. Try again.") from error
+        except (exc.DBAPIError, self.engine.dialect.loaded_dbapi.Error) as error:
+            cause = getattr(error, "orig", error)
+            # Faults of the set-up, not of a statement. Class 42501 is a missing privilege.
+            outside = type(cause).__name__ == "DatabaseError" or getattr(cause, "sqlstate", "") in (
+                "42501",
+                "25006",
+            )
+            dbapi = self.engine.dialect.loaded_dbapi
+            if not outside and not isinstance(cause, dbapi.OperationalError | dbapi.InterfaceError):
+                raise
+            reason = str(cause).splitlines()[0]
+            raise UnavailableError(
+                f"The database {self.name} cannot be used: {reason}. Check it, and LINEPACK_DATABASE_URL."
+            ) from error
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def is_postgres(connection: Connection) -> bool:
+    return connection.dialect.name == "postgresql"
+
+
+def lock(connection: Connection, name: str) -> None:
+    """Wait for a lock that lasts until the transaction ends. SQLite has one writer at a time anyway."""
+    if is_postgres(connection):
+        connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(f"linepack.{name}".encode()))))
+
+
+def _parse(text: str) -> URL:
+    try:
+        url = make_url(text)
+    except (exc.ArgumentError, ValueError):
+        raise InputError(f"The database URL cannot be read. {_URL_HELP}") from None
+    backend = url.get_backend_name()
+    if backend in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    if backend == "sqlite" and url.database not in (None, "", ":memory:"):
+        return url.set(drivername="sqlite")
+    raise InputError(
+        f"Records are kept in Postgres or in a SQLite file, not in this {backend} URL. {_URL_HELP}"
+    )
+
+
+def _postgres(url: URL) -> Engine:
+    # Keepalives, so that a vanished server ends a wait. The URL's own options come first.
+    defaults = {"connect_timeout": 10, "keepalives_idle": 30, "application_name": "linepack"}
+    arguments = {name: value for name, value in defaults.items() if name not in url.query}
+    return create_engine(
+        url,
+        connect_args={**arguments, "client_encoding": "utf8"},
+        pool_pre_ping=True,
+        max_overflow=25,
+        hide_parameters=True,
+    )
+
+
+def _sqlite(url: URL) -> Engine:
+    engine = create_engine(url, connect_args={"timeout": _LOCK_WAIT_S}, max_overflow=45, hide_parameters=True)
+
+    @event.listens_for(engine, "connect")
+    def prepare(driver: Any, _: object) -> None:
+        driver.isolation_level = None  # the driver would begin too late, and not for DDL
+        driver.execute("PRAGMA foreign_keys = ON")
+        driver.execute("PRAGMA recursive_triggers = ON")  # so that REPLACE meets the delete guard
+        driver.execute("PRAGMA journal_mode = WAL")
+
+    @event.listens_for(engine, "begin")
+    def begin(connection: Connection) -> None:
+        writes = connection.get_execution_options().get("writes")
+        connection.exec_driver_sql("BEGIN IMMEDIATE" if writes else "BEGIN")
+
+    return engine

@@ -1,0 +1,44 @@
+"""The event log: the hash chain, the feed and the webhooks' outbox in one."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+
+from sqlalchemy import insert, select
+
+from linepack.model.encoding import to_json
+from linepack.regulation.chain import GENESIS, Event, event_hash
+from linepack.store.database import Connection, lock
+from linepack.store.tables.records import events
+
+# Held by whoever writes a record, a register, an approval or an event. Events therefore commit in the
+# order of their numbers, and a reader's cursor can skip none.
+LEDGER = "ledger"
+
+
+def head(connection: Connection) -> Event | None:
+    row = connection.execute(select(events).order_by(events.c.seq.desc()).limit(1)).first()
+    return None if row is None else Event(*row)
+
+
+def append(
+    connection: Connection, type_: str, gas_day: date | None, created_at: datetime, data: Mapping[str, object]
+) -> Event:
+    """Write an event in the transaction of the change that it tells of."""
+    lock(connection, LEDGER)
+    last = head(connection)
+    content = (
+        last.seq + 1 if last else 1,
+        type_,
+        gas_day,
+        created_at,
+        to_json(data),
+        last.hash if last else GENESIS,
+    )
+    event = Event(*content, event_hash(*content))
+    connection.execute(insert(events), vars(event))
+    return event
+
+
+def after(connection: Connection, seq: int, limit: int) -> list[Event]:
+    rows = connection.execute(select(events).where(events.c.seq > seq).order_by(events.c.seq).limit(limit))
+    return [Event(*row) for row in rows]

@@ -1,0 +1,177 @@
+"""Records, as append-only revisions of each gas day."""
+
+import json
+import zlib
+from collections.abc import Sequence
+from dataclasses import fields
+from datetime import date
+from typing import Any, TypeVar
+
+import numpy as np
+from sqlalchemy import Row, Select, and_, exists, insert, or_, select
+
+from linepack.model.encoding import to_json
+from linepack.model.gasday import from_microseconds, to_microseconds
+from linepack.model.method import Method
+from linepack.model.notice import Notice
+from linepack.model.table import Table
+from linepack.regulation.findings import Missing
+from linepack.regulation.record import PipeFigures, PointFigures, Record, SystemFigures, ZoneFigures
+from linepack.regulation.revision import Approval, Provenance, Revision, record_digest
+from linepack.store.bulk import insert_columns, select_columns
+from linepack.store.database import Connection
+from linepack.store.tables.records import (
+    approvals,
+    pipe_results,
+    point_results,
+    record_inputs,
+    records,
+    zone_results,
+)
+
+Figures = TypeVar("Figures", bound=Table)
+
+_RESULTS = {ZoneFigures: zone_results, PipeFigures: pipe_results, PointFigures: point_results}
+_PROVENANCE = [spec.name for spec in fields(Provenance)]
+_SYSTEM = [spec.name for spec in fields(SystemFigures)]
+_REVISIONS = select(
+    *(
+        records.c[name]
+        for name in ("id", "gas_day", "digest", "complete", "warning_count", *_PROVENANCE, *_SYSTEM)
+    ),
+    approvals.c.approved_at,
+    approvals.c.approved_by,
+    approvals.c.reason.label("approval_reason"),
+).outerjoin(approvals)
+_later = records.alias("later")
+_IS_LATEST = ~exists().where(_later.c.gas_day == records.c.gas_day, _later.c.revision > records.c.revision)
+
+
+def add(connection: Connection, record: Record, provenance: Provenance, inputs: bytes) -> Revision:
+    digest, complete = record_digest(record, provenance), not record.missing
+    row = {
+        **vars(provenance),
+        **vars(record.system),
+        "gas_day": record.gas_day,
+        "complete": complete,
+        "measured_at": from_microseconds(record.time_us),
+        "method": to_json(record.method.to_dict()),
+        "digest": digest,
+        "warning_count": len(record.warnings),
+        "warnings": to_json([vars(notice) for notice in record.warnings]),
+        "missing": to_json([vars(missing) for missing in record.missing]),
+    }
+    record_id = connection.execute(insert(records).returning(records.c.id), row).scalar_one()
+    connection.execute(insert(record_inputs), {"record_id": record_id, "content": zlib.compress(inputs, 1)})
+    for table in (record.zones, record.points, record.pipes):
+        keys = {"record_id": np.full(len(table), record_id), "position": np.arange(len(table))}
+        insert_columns(connection, _RESULTS[type(table)], keys | table.columns())
+    return Revision(
+        record_id, record.gas_day, provenance, digest, complete, None, record.system, len(record.warnings)
+    )
+
+
+def approve(connection: Connection, record_id: int, approval: Approval) -> None:
+    connection.execute(insert(approvals).values(record_id=record_id, **vars(approval)))
+
+
+def _revision(row: Row[Any]) -> Revision:
+    value = row._mapping
+    return Revision(
+        id=row.id,
+        gas_day=row.gas_day,
+        provenance=Provenance(*(value[name] for name in _PROVENANCE)),
+        digest=row.digest,
+        complete=row.complete,
+        approval=row.approved_at and Approval(row.approved_at, row.approved_by, row.approval_reason),
+        system=SystemFigures(*(value[name] for name in _SYSTEM)),
+        warning_count=row.warning_count,
+    )
+
+
+def _first(connection: Connection, query: Select[Any]) -> Revision | None:
+    newest_first = query.order_by(records.c.gas_day.desc(), records.c.revision.desc())
+    row = connection.execute(newest_first.limit(1)).first()
+    return None if row is None else _revision(row)
+
+
+def find(connection: Connection, day: date, revision: int | None = None) -> Revision | None:
+    """One revision of a day; by default the latest."""
+    query = _REVISIONS.where(records.c.gas_day == day)
+    return _first(connection, query if revision is None else query.where(records.c.revision == revision))
+
+
+def newest(connection: Connection, *, complete: bool = False) -> Revision | None:
+    """The latest revision of the last stored day, or of the last day that is complete."""
+    return _first(connection, _REVISIONS.where(_IS_LATEST, records.c.complete) if complete else _REVISIONS)
+
+
+def newest_with_state(connection: Connection) -> Revision | None:
+    return _first(connection, _REVISIONS.where(records.c.state.is_not(None)))
+
+
+def latest_between(
+    connection: Connection, first: date, last: date, limit: int | None = None
+) -> list[Revision]:
+    """Each stored day's latest revision, in order of day."""
+    query = _REVISIONS.where(records.c.gas_day.between(first, last), _IS_LATEST).order_by(records.c.gas_day)
+    return [_revision(row) for row in connection.execute(query.limit(limit))]
+
+
+def all_between(connection: Connection, first: date, last: date) -> list[Revision]:
+    """Every revision, in order of day and number."""
+    query = _REVISIONS.where(records.c.gas_day.between(first, last))
+    return [
+        _revision(row) for row in connection.execute(query.order_by(records.c.gas_day, records.c.revision))
+    ]
+
+
+def figures(connection: Connection, kind: type[Figures], record_id: int) -> Figures:
+    """A record's zones, pipes or points."""
+    table = _RESULTS[kind]
+    found = select_columns(connection, list(table.c)[1:], table.c.record_id == record_id)
+    order = np.argsort(found.pop("position"), kind="stable")
+    return kind(**{name: values[order] for name, values in found.items()})
+
+
+def pipe_rows(connection: Connection, places: Sequence[tuple[int, int]]) -> dict[int, dict[str, Any]]:
+    """Single pipes' figures by record, from pairs of record and position."""
+    table, found = pipe_results, {}
+    by_position: dict[int, list[int]] = {}
+    for record_id, position in places:
+        by_position.setdefault(position, []).append(record_id)
+    matches = [and_(table.c.position == at, table.c.record_id.in_(ids)) for at, ids in by_position.items()]
+    for row in connection.execute(select(table).where(or_(*matches))).mappings() if matches else ():
+        found[row["record_id"]] = {name: row[name] for name in PipeFigures.kinds()}
+    return found
+
+
+def method(connection: Connection, record_id: int) -> Method:
+    stored = connection.execute(select(records.c.method).where(records.c.id == record_id)).scalar_one()
+    return Method.from_dict(json.loads(stored))
+
+
+def warnings(connection: Connection, record_id: int) -> tuple[Notice, ...]:
+    stored = connection.execute(select(records.c.warnings).where(records.c.id == record_id)).scalar_one()
+    return tuple(Notice(**notice) for notice in json.loads(stored))
+
+
+def inputs(connection: Connection, record_id: int) -> bytes:
+    query = select(record_inputs.c.content).where(record_inputs.c.record_id == record_id)
+    return zlib.decompress(connection.execute(query).scalar_one())
+
+
+def load(connection: Connection, revision: Revision) -> Record:
+    columns = records.c.measured_at, records.c.method, records.c.missing
+    row = connection.execute(select(*columns).where(records.c.id == revision.id)).one()
+    return Record(
+        gas_day=revision.gas_day,
+        time_us=to_microseconds(row.measured_at),
+        method=Method.from_dict(json.loads(row.method)),
+        system=revision.system,
+        zones=figures(connection, ZoneFigures, revision.id),
+        pipes=figures(connection, PipeFigures, revision.id),
+        points=figures(connection, PointFigures, revision.id),
+        warnings=warnings(connection, revision.id),
+        missing=tuple(Missing(**{**each, "tags": tuple(each["tags"])}) for each in json.loads(row.missing)),
+    )

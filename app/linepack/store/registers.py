@@ -1,0 +1,45 @@
+"""The register's effective-dated versions."""
+
+import zlib
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from sqlalchemy import insert, select
+
+from linepack.store.database import Connection
+from linepack.store.tables.inputs import registers
+
+
+@dataclass(frozen=True)
+class RegisterVersion:
+    version: int
+    valid_from: date | None  # None: for all time
+    digest: str
+    loaded_at: datetime
+    loaded_by: str
+    source: str
+
+
+def versions(connection: Connection) -> list[RegisterVersion]:
+    """In the order loaded."""
+    columns = [column for column in registers.c if column.name != "content"]
+    return [
+        RegisterVersion(*row) for row in connection.execute(select(*columns).order_by(registers.c.version))
+    ]
+
+
+def in_force(known: list[RegisterVersion], day: date) -> RegisterVersion | None:
+    """The version that began last; of two that began together, the one loaded last."""
+    begun = [each for each in known if (each.valid_from or date.min) <= day]
+    return max(begun, key=lambda each: (each.valid_from or date.min, each.version), default=None)
+
+
+def content(connection: Connection, version: int) -> bytes:
+    packed = connection.execute(
+        select(registers.c.content).where(registers.c.version == version)
+    ).scalar_one()
+    return zlib.decompress(packed)
+
+
+def add(connection: Connection, version: RegisterVersion, encoded: bytes) -> None:
+    connection.execute(insert(registers).values(**vars(version), content=zlib.compress(encoded)))
