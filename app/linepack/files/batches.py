@@ -23,7 +23,7 @@ from linepack.files.qualities import QualityReader
 from linepack.files.series import SeriesTable
 from linepack.files.words import Cell, key_of, keyed, quoted, text_of
 from linepack.model.readings import Quality
-from linepack.model.table import Floats, Ints, Table, column
+from linepack.model.table import Flags, Floats, Ints, Table, column
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -117,6 +117,13 @@ class BatchReader:
         value = self._read_values(rows, series, row)
         quality = np.where(np.isnan(value), int(Quality.BAD), self._read_qualities(rows))
         return Batch(series, time_us.ravel(), value, quality, repeat_us.ravel(), row)
+
+    def filled_elsewhere(self, rows: Sequence[Row], batch: Batch) -> Flags:
+        """Empty cells whose tag has a value in another row of the same time: no readings, only gaps."""
+        empty = np.array([cell == "" for cell in picked(rows, self._value_columns)])
+        _, instant = np.unique(batch.time_us, return_inverse=True)
+        key = instant * len(self._series) + batch.series
+        return np.asarray(empty & (batch.repeat_us == 0) & np.isin(key, key[~empty]))
 
     def _read_series(self, rows: Sequence[Row]) -> Ints:
         layout, number = self._layout, self._series.number

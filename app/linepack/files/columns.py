@@ -76,13 +76,18 @@ class Matcher:
     def misspelt(self, heading: str, absent: Sequence[Column]) -> Column | None:
         """The absent column that an unknown heading was probably meant to be."""
         words = words_of(heading[:200])
-        # Also without its last words, where they are a unit.
-        stems = ["".join(words[:n]) for n in range(1, len(words) + 1) if is_unit(" ".join(words[n:]))]
+        whole = "".join(words)
+        # A unit at the end says nothing of which column was meant.
+        stem = next(("".join(words[:n]) for n in range(1, len(words)) if is_unit(" ".join(words[n:]))), whole)
         likeness = [
-            (_likeness(stem, key), position)
+            (_likeness(stem if column.quantity or column.numeric else whole, key), position)
             for position, column in enumerate(absent)
-            for stem in ("".join(words), *(stems if column.quantity else ()))
-            for key in (key_of(column.heading), *(key for key in column.keys if len(key) > 3))
+            for key in (column.keys[0], *(key for key in column.keys if len(key) > 3))
+        ]
+        likeness += [
+            (_likeness(whole, key_of(column.heading)), position)
+            for position, column in enumerate(absent)
+            if stem == whole
         ]
         best, position = max(likeness, default=(0.0, 0))
         return absent[position] if best >= 0.82 else None

@@ -48,8 +48,12 @@ class RowSorter:
         )
         self._tag_reasons: dict[Cell, str | None] = {}
         self._faults: list[Fault] = []
+        self._unnamed = {place for place, text in enumerate(grid.header) if not text} - {
+            *layout.slots[0].clock
+        }
         self.skipped = Counter({"title": grid.header_row - 1})
         self.first_skipped: dict[str, int] = {}
+        self.unnamed_with_values: set[int] = set()
         self.unended_row: int | None = None  # the last, if its value may have lost digits
 
     def __iter__(self) -> Iterator[DataRows]:
@@ -77,7 +81,7 @@ class RowSorter:
         if not keep.all():
             rows, numbers = list(compress(rows, keep)), numbers[keep]
         times = self._reader.times(rows)
-        time_us, repeat_us, unread = (np.column_stack([clock[part] for clock in times]) for part in range(3))
+        unread = np.column_stack([clock.unread for clock in times])
         keep = np.ones(len(rows), bool)
         for position in np.flatnonzero(unread.any(axis=1)).tolist():
             errors = {
@@ -88,10 +92,15 @@ class RowSorter:
             keep[position] = self._is_kept(rows[position], int(numbers[position]), errors)
         if self._faults:
             raise unreadable(*sorted(self._faults, key=lambda fault: fault.row or 0))
-        slots = self._reader.clock_of_slot
         if not keep.all():
             rows = list(compress(rows, keep))
-        return DataRows(rows, numbers[keep], *(part[keep][:, slots] for part in (time_us, repeat_us, unread)))
+        for place in self._unnamed - self.unnamed_with_values:
+            if any(map(text_of, set(picked(rows, [place])))):
+                self.unnamed_with_values.add(place)
+        kept = np.ix_(keep, self._reader.clock_of_slot)
+        time_us = np.column_stack([clock.time_us for clock in times])
+        repeat_us = np.column_stack([clock.repeat_us for clock in times])
+        return DataRows(rows, numbers[keep], time_us[kept], repeat_us[kept], unread[kept])
 
     def _is_cut_short(self, rows: list[Row], number: int) -> bool:
         """For a file whose last line has no end: whether that line plainly lacks something."""
@@ -101,7 +110,8 @@ class RowSorter:
             return True
         if len(last) <= width and not text_of(last[-1]):
             return self._layout.is_long and len(before) >= len(last) and bool(text_of(before[len(last) - 1]))
-        if any(len(last) - 1 in (slot.value, *slot.clock) for slot in self._layout.slots):
+        tag_column = self._layout.columns.get("tag")
+        if any(len(last) - 1 in (slot.value, tag_column, *slot.clock) for slot in self._layout.slots):
             self.unended_row = number
         return False
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 
 from linepack.errors import Fault, InputError
@@ -34,9 +34,12 @@ class Grid:
     notes: tuple[Notice, ...] = ()
     ends_in_newline: bool = True
 
-    @property
+    @cached_property
     def header(self) -> list[str]:
-        return self.top[self.header_row - 1]
+        header = self.top[self.header_row - 1]
+        if self.usual_decimal:  # else half of 54,0 could hide under a comma that ends the header
+            return header[: max((place for place, text in enumerate(header, 1) if text), default=0)]
+        return header
 
     @property
     def usual_decimal(self) -> str | None:
@@ -65,7 +68,9 @@ def find_grid(upload: Upload, options: ReadOptions, score: HeaderScore, wanted: 
     if is_workbook(upload):
         return _only_sheet(Book(upload), options, score, wanted)
     if is_zip(upload) or upload.head(2) == b"\x1f\x8b":
-        raise upload.refusal("It is a compressed archive, not a table.", "Unpack it first.")
+        raise upload.refusal(
+            "It is an archive, not a CSV, xlsx, xls or ods file.", "Unpack it, or save it as one of those."
+        )
     text = decode(upload, options.encoding)
     given = DELIMITERS[options.delimiter] if options.delimiter else text.declared_delimiter()
     tops = {sign: _top(text.rows(sign, strict=False)) for sign in ([given] if given else DELIMITERS.values())}

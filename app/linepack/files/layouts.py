@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container
 from dataclasses import dataclass, field, replace
-from datetime import UTC, tzinfo
+from datetime import tzinfo
 from difflib import get_close_matches
 
 from linepack.errors import Fault, InputError
@@ -17,18 +17,18 @@ WANTED_HEADER = "the columns tag, timestamp and value, or with a timestamp colum
 
 # Each role's headings, the most telling first.
 _HEADINGS = {
-    "tag": "tag,tag name,var name,tag path,pi tag,pi point,point name,variable,variable name,item,item name,item id,"
-    "eticheta,nume tag,cod tag,variabila,nume variabila,punct de masura,semnal,signal,sensor,senzor,parametru,"
-    "parameter,point,path,node id,tag id,name,nume,denumire,value name,id",
-    "timestamp": "timestamp,date time,date and time,time string,source timestamp,t_stamp,ts,data si ora,data ora,"
-    "data si timp,data timp,marca de timp,marcaj de timp,marcaj temporal,moment,local time,event time,sample time,"
-    "time local,timestamp local,local timestamp",
+    "tag": "tag,tag name,var name,tag path,pi tag,pi point,point name,variable,variable name,item,item name,"
+    "item id,eticheta,nume tag,cod tag,variabila,nume variabila,punct de masura,semnal,signal,sensor,senzor,"
+    "parametru,parameter,point,path,node id,tag id,name,nume,denumire,value name,id",
+    "timestamp": "timestamp,date time,date and time,time string,source timestamp,t_stamp,ts,data si ora,"
+    "data ora,data si timp,data timp,marca de timp,marcaj de timp,marcaj temporal,moment,local time,"
+    "event time,sample time,time local,timestamp local,local timestamp",
     "date": "date,data,day,zi,ziua",
     "time": "time,ora,timp,hour,time of day",
-    "value": "value,var value,valoare,valoarea,val,real value,float value,tag value,process value,reading,citire,"
-    "valoare masurata,measured value,v value,pv",
-    "quality": "opc quality,quality detail,quality,calitate,calitatea,validity,validitate,quality code,data integrity,"
-    "status code,status,stare,valid,is valid,is good,good,state,flag,qual,qc,q",
+    "value": "value,var value,valoare,valoarea,val,real value,float value,tag value,process value,reading,"
+    "citire,valoare masurata,measured value,v value,pv",
+    "quality": "opc quality,quality detail,quality,calitate,calitatea,validity,validitate,quality code,"
+    "data integrity,status code,status,stare,valid,is valid,is good,good,state,flag,qual,qc,q",
     "questionable": "questionable",
     "unit": "unit,units,uom,unit of measure,units of measure,eng units,eng unit,engineering units,eu,egu,um,"
     "unitate,unitatea,unitate de masura,unitatea de masura",
@@ -81,7 +81,7 @@ class Layout:
 
     @property
     def is_long(self) -> bool:
-        return "tag" in self.columns
+        return "value" in self.columns
 
 
 def _role(heading: str) -> tuple[str, int] | None:
@@ -98,7 +98,7 @@ def _role(heading: str) -> tuple[str, int] | None:
 
 def _roles(header: list[str]) -> dict[str, list[int]]:
     """Each role's columns, the best first."""
-    ranked = sorted((role, position) for position, heading in enumerate(header) if (role := _role(heading)))
+    ranked = sorted((found, position) for position, text in enumerate(header) if (found := _role(text)))
     roles: dict[str, list[int]] = {}
     for (role, _), position in ranked:
         roles.setdefault(role, []).append(position)
@@ -112,9 +112,9 @@ def _column(rows: list[list[str]], position: int) -> list[str]:
 def header_score(row: list[str], below: list[list[str]]) -> int:
     """A long header is known by its names; a wide one by the timestamps under it."""
     filled = [cell for cell in row if cell]
-    if not filled or len(row) < 2 or any(map(looks_like_time, filled[:3])):
+    if len(row) < 2 or any(looks_like_time(cell) and not cell.isdigit() for cell in filled[:3]):
         return 0
-    roles = _roles(row if len(row) < 100 else [*row[:50], *[""] * (len(row) - 100), *row[-50:]])
+    roles = _roles(row if len(row) < 100 else [*row[:50], *[""] * (len(row) - 100), *row[-50:]])  # the ends
     clocks = [position for role in _CLOCK_ROLES for position in roles.get(role, ())]
     if "tag" in roles and "value" in roles:
         return _LONG_SCORE + len(roles)
@@ -129,14 +129,17 @@ def find_layout(grid: Grid, known_tags: Container[str]) -> Layout:
     header = grid.header
     roles = _roles([heading if heading not in known_tags else "" for heading in header])
     below = grid.top[grid.header_row :]
-    layout = (
-        _long(grid, roles, below)
-        if "tag" in roles or "value" in roles
-        else _wide(grid, roles, below, known_tags)
+    # Of several columns that could be the tag, take one that holds the register's.
+    roles.get("tag", []).sort(
+        key=lambda position: not any(text in known_tags for text in _column(below, position))
     )
+    is_long = "value" in roles or any(key_of(header[position]) != "id" for position in roles.get("tag", ()))
+    layout = _long(grid, roles, below) if is_long else _wide(grid, roles, below, known_tags)
     quality = layout.columns.get("quality")
     named = _ZONE.search(" ".join(header[position] for position in layout.slots[0].clock).replace("_", " "))
-    zone = named and (zone_named(named[0]) or UTC)
+    zone = zone_named(named[0]) if named else None
+    if named and zone is None:
+        raise _refusal(grid, f"The time zone {quoted(named[0])} is not known.", "Correct it, or remove it.")
     return replace(
         layout, zone=zone, quality_codes=None if quality is None else _SCHEMES.get(key_of(header[quality]))
     )
@@ -233,10 +236,15 @@ def _wide(
         if named and role != "value":
             companions[named[1], "quality" if role == "quality" else "time"] = position
         elif heading and position not in spare and position not in clock and not is_total_label(heading):
-            values.append((position, named[1] if named else heading))
+            values.append((position, heading))
     slots = []
     for position, heading in values:
         tag, unit = _tag_and_unit(heading, known_tags)
+        named = None if tag in known_tags else _COMPANION.fullmatch(tag)
+        if named and (
+            named[1] in known_tags or {(named[1], "time"), (named[1], "quality")} & companions.keys()
+        ):
+            tag = named[1]  # "A.PT ValueY", beside "A.PT Time"
         own_time = companions.pop((tag, "time"), None)
         quality = companions.pop((tag, "quality"), columns.get("quality"))
         slots.append(Slot(position, clock if own_time is None else (own_time,), quality, tag, unit))

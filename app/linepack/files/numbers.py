@@ -25,6 +25,7 @@ _TO_PYTHON = {
     "point": str.maketrans("", "", "," + _SPACES),
     "comma": str.maketrans(",", ".", "." + _SPACES),
 }
+_TELLS_NOTHING = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}|[^.,]*")
 _NEGATIVE = re.compile(r"[−–]([\d.,].*)|\(([\d.,].*)\)|([\d.,].*)-")
 
 
@@ -42,7 +43,7 @@ def _meanings(text: str) -> dict[str, float]:
 
 
 def _shown_by(text: str) -> str | None:
-    meanings = _meanings(text) if "." in text or "," in text else {}
+    meanings = {} if _TELLS_NOTHING.fullmatch(text) else _meanings(text)
     return next(iter(meanings)) if len(meanings) == 1 else None
 
 
@@ -81,12 +82,13 @@ class NumberReader:
         return np.where(np.isfinite(values), values, nan)
 
     def _from_text(self, text: str) -> float:
+        if (choice := self.decimal.choice) and _FORMS[choice].fullmatch(text):
+            return float(text.translate(_TO_PYTHON[choice]))
         meanings = _meanings(text)
         if len(meanings) < 2:
             return next((value for name, value in meanings.items() if self.decimal.agrees(text, name)), nan)
         if meanings["point"] == meanings["comma"]:
             return meanings["point"]
-        if self.decimal.choice:
-            return meanings[self.decimal.choice]
+
         doubt = f"{quoted(text)} may be {meanings['point']:g} or {meanings['comma']:g}"
         return meanings[self.decimal.settle(doubt, self._usual if "." in text else None)]

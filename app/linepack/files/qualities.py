@@ -14,9 +14,9 @@ _WORDS = {
         {
             "good": "ok,g,valid,normal,bun,buna,valida,corect,corecta",
             "held": "",
-            "uncertain": "u,questionable,doubtful,suspect,stale,substituted,incert,incerta,nesigur,nesigura,indoielnic",
-            "bad": "b,invalid,error,err,fail,failed,failure,fault,nok,not good,not ok,not valid,comm fail,"
-            "I/O Timeout,offline,no data,rau,rea,invalida,eroare,eronat,eronata,defect,slab,slaba,proasta,prost",
+            "uncertain": "u,questionable,doubtful,suspect,stale,substituted,incert,incerta,nesigur,nesigura",
+            "bad": "b,invalid,error,err,fail,failed,failure,fault,nok,not good,not ok,not valid,timeout,"
+            "offline,no data,rau,rea,invalida,eroare,eronat,eronata,defect,slab,slaba,proasta,prost",
         }
     ).items()
 }
@@ -71,9 +71,11 @@ class QualityReader:
     """Reads the quality cells of one file. An empty cell objects to nothing, and so is good."""
 
     def __init__(self, scheme: str | None, scan: Scan) -> None:
-        self.codes = Convention(
-            scheme, _shown_by, scan, option("quality_codes", "opc_da", "opc_ua", "one_good")
+        remedy = (
+            f"{option('quality_codes')} with the code that means good: "
+            "opc_da (192), opc_ua (0), wincc or one_good (1), zero_good (0) or percent (100)"
         )
+        self.codes = Convention(scheme, _shown_by, scan, remedy)
         self.unknown_words: dict[str, None] = {}
 
     def read(self, cell: Cell) -> Quality:
@@ -83,7 +85,7 @@ class QualityReader:
         if (code := _code(text)) is not None:
             if shown := _shown_by(text):
                 self.codes.agrees(text, shown)
-            doubt = f"The quality code {quoted(text)} may be good or bad (good is 192 in OPC DA, 0 in OPC UA, 1 in WinCC)"
+            doubt = f"The quality code {quoted(text)} is good in some systems and bad in others"
             return _SCHEMES[self.codes.settle(doubt)](code)
         return self._from_words(text)
 

@@ -113,7 +113,10 @@ class _Reading:
         if len(self.series) > limits.MAX_SERIES:
             raise self.upload.too_large("It has too many different tags", f"{limits.MAX_SERIES:,}")
         self.rows += len(data.rows)
-        return batch.take(~data.absent.ravel()) if data.absent.any() else batch
+        absent = data.absent.ravel()
+        if not self.layout.is_long and len(np.unique(data.time_us[:, 0])) < len(data.rows):
+            absent = absent | self.reader.filled_elsewhere(data.rows, batch)
+        return batch.take(~absent) if absent.any() else batch
 
     def _placed_in_time(self, batch: Batch) -> Batch:
         """Without the readings of the hours that the clocks skip or repeat."""
@@ -140,8 +143,8 @@ class _Reading:
         if untold.any():
             self._note(
                 "ambiguous_time",
-                f"{untold.sum():,} readings, from row {batch.row[untold][0]}, are in the hour that the clocks repeat, "
-                "and their order does not say in which pass. They were taken as summer time. Export with offsets.",
+                f"{untold.sum():,} readings, from row {batch.row[untold][0]}, are in the hour that the "
+                "clocks repeat, and their order does not say in which pass. They were taken as summer time.",
             )
         return replace(batch, time_us=batch.time_us + second * batch.repeat_us)
 
@@ -176,6 +179,8 @@ class _Reading:
         reader, first = self.reader, self.sorter.first_skipped
         if self.layout.ignored:
             self._note("ignored_column", f"not read: {listing(map(quoted, self.layout.ignored))}.")
+        for column in sorted(self.sorter.unnamed_with_values):
+            self._note("ignored_column", f"column {column + 1} has values but no heading, and was not read.")
         if reader.not_numbers:
             examples = listing(f"{text} (row {row})" for text, row in reader.not_numbers.items())
             self._note("not_a_number", f"values that are not numbers were kept as bad readings: {examples}.")
@@ -190,9 +195,9 @@ class _Reading:
         if "missing_hour" in first:
             self._note(
                 "missing_hour",
-                f"times in the hour that the clocks skip in spring were left out, from row {first['missing_hour']}. "
-                f"If the source does not keep summer time, every time after them is an hour out: "
-                f"use {option('timezone', '+02:00')}.",
+                "times that do not exist, in the hour that the clocks skip in spring, were left out, from "
+                f"row {first['missing_hour']}. If the source keeps no summer time, the times after them are "
+                f"an hour out: use {option('timezone', '+02:00')}.",
             )
         if "cut_short" in first:
             self._note(

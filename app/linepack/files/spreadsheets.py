@@ -1,23 +1,23 @@
-"""Reading workbooks (xlsx, xlsb, xls, ods) and zip files, within the stated limits."""
+"""Reading workbooks (xlsx, xls, ods) and zip files, within the stated limits."""
 
-import re
+import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
-from functools import reduce
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from linepack.errors import LinepackError
 from linepack.files import limits
 from linepack.files.options import Upload
+from linepack.files.sheet_survey import Place, survey
 from linepack.files.words import Cell
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,8})"[^>]*(?<!/)>')
+_WORKBOOK_PARTS = {"xl/workbook.xml", "content.xml"}
+_ERROR = "#ERROR"
 
 
 @contextmanager
@@ -34,7 +34,15 @@ def opened_zip(upload: Upload) -> Iterator[zipfile.ZipFile]:
                     f"{limits.MAX_UNPACKED_BYTES // limits.MEGABYTE} MB",
                 )
             yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        lzma.LZMAError,
+        EOFError,
+        RuntimeError,
+        OSError,
+        ValueError,
+    ) as error:
         raise upload.refusal(
             "It is damaged, cut short or locked with a password.", "Save it again, without a password."
         ) from error
@@ -58,8 +66,10 @@ class Book:
     def __init__(self, upload: Upload) -> None:
         upload.check_size(limits.MAX_TABLE_BYTES)
         self.upload = upload
+        self._errors: dict[str, list[Place]] = {}
         if is_zip(upload):
-            _check_extents(upload)
+            with opened_zip(upload) as archive:
+                self._errors = survey(upload, archive)
         with self._reading(), upload.open() as stream:
             self._book = CalamineWorkbook.from_filelike(stream)
         self.names = [s.name for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
@@ -72,8 +82,7 @@ class Book:
                 self._loaded = name, self._book.get_sheet_by_name(name)
             sheet = self._loaded[1]
             if sheet.start is not None:
-                for row in sheet.iter_rows():
-                    yield [cell if type(cell) is str or type(cell) is float else _plain(cell) for cell in row]
+                yield from _merged_down(sheet, _with_errors(_cells(sheet), self._errors.get(name, [])))
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -94,24 +103,34 @@ def _plain(cell: object) -> Cell:
     return float(cell) if type(cell) is int else str(cell)
 
 
-def _check_extents(upload: Upload) -> None:
-    """The reader allots the whole rectangle around a sheet's values, so one stray far cell takes gigabytes."""
-    with opened_zip(upload) as archive:
-        for part in archive.namelist():
-            rows = columns = 0
-            with archive.open(part) as stream:
-                rest = b""
-                while block := stream.read(limits.MEGABYTE):
-                    if cells := _FILLED_CELL.findall(rest + block):
-                        rows = max(rows, *(int(row) for row in {row for _, row in cells}))
-                        columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
-                    rest = block[-200:]
-                    if rows * columns > limits.MAX_SHEET_CELLS:
-                        raise upload.too_large(
-                            f"A sheet's values reach row {rows:,} and column {columns:,}",
-                            f"{limits.MAX_SHEET_CELLS:,} cells",
-                        )
+def _cells(sheet: CalamineSheet) -> Iterator[list[Cell]]:
+    margin: list[Cell] = [""] * (sheet.start or (0, 0))[1]
+    for row in sheet.iter_rows():
+        yield margin + [cell if type(cell) is str or type(cell) is float else _plain(cell) for cell in row]
 
 
-def _column_number(letters: bytes) -> int:
-    return reduce(lambda number, letter: number * 26 + letter - ord("A") + 1, letters, 0)
+def _with_errors(rows: Iterator[list[Cell]], places: list[Place]) -> Iterator[list[Cell]]:
+    columns: dict[int, list[int]] = {}
+    for index, column in places:
+        columns.setdefault(index, []).append(column)
+    for index, row in enumerate(rows):
+        for column in columns.get(index, ()):
+            row[column : column + 1] = [_ERROR]
+        yield row
+
+
+def _merged_down(sheet: CalamineSheet, rows: Iterator[list[Cell]]) -> Iterator[list[Cell]]:
+    """A value in cells that are merged down a column holds for each of their rows."""
+    starting: dict[int, list[tuple[int, int]]] = {}
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        if left == right:
+            starting.setdefault(top, []).append((left, bottom))
+    held: dict[int, tuple[Cell, int]] = {}
+    for index, row in enumerate(rows):
+        for column, bottom in starting.get(index, ()):
+            if column < len(row):
+                held[column] = row[column], bottom
+        for column, (value, bottom) in held.items():
+            if index <= bottom and column < len(row):
+                row[column] = value
+        yield row

@@ -159,9 +159,9 @@ class UserTable:
     def choices(self, name: str, spellings: Mapping[str, str]) -> list[str]:
         """Each cell as one of a few words (see `words.keyed`); empty where it is empty or faulty."""
         texts = self.texts(name)
-        chosen = {text: spellings.get(key_of(text), "") for text in set(texts)}
+        chosen = {text: spellings.get(key_of(text.removesuffix(".0")), "") for text in set(texts)}
         for position, text in enumerate(texts):
-            if not chosen[text] and text:
+            if not chosen[text] and text and (text != "-" or self._columns[name].required):
                 remedy = f"Use one of: {listing(dict.fromkeys(spellings.values()), 12)}."
                 self.fault(position, name, f"{quoted(text)} is not known here.", remedy)
         return [chosen[text] for text in texts]
@@ -197,7 +197,7 @@ class UserTable:
             if first != position and (best.rank == match.rank or match.column.quantity):
                 message = f"{quoted(header[first])} and {quoted(header[position])} are the same column."
                 self.fault(None, match.column.name, message, "Remove one of them.")
-        ignored = []
+        ignored: list[str] = []
         for position in sorted(matches.keys() - {position for position, _ in self._found.values()}):
             heading, near = header[position], matches[position]
             absent = [column for column in matcher.columns if not self.has(column.name)]

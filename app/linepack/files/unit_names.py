@@ -81,7 +81,7 @@ _TEMPERATURES = (
     )
     | _units({"degF,F,ºF,fahrenheit,degrees F": _K_PER_RANKINE}, _ZERO_FAHRENHEIT_K)
 )
-_STANDARD, _NORMAL = "Sm3,Smc,scm,Stm3,std m3,m3(s),m3(st),mcs", "Nm3,Nmc,ncm,m3(n),mcn"
+_STANDARD, _NORMAL = "Sm3,Smc,scm,Stm3,std m3,m3(st)", "Nm3,Nmc,ncm,m3(n),mcn"
 _CUBIC_METRES = _units({_STANDARD: 1.0, _NORMAL: c.SM3_PER_NM3})
 _MULTIPLES = _units(
     {

@@ -75,7 +75,8 @@ def _in_range(table: UserTable, column: Number) -> Floats:
     if column.whole:
         wrong |= np.floor(values) < values
     for position in rows_where(wrong):
-        message = f"{quoted(table.cells(column.name)[position])} cannot be right: it must be {_range(table, column)}."
+        given = quoted(table.cells(column.name)[position])
+        message = f"{given} cannot be right: it must be {_range(table, column)}."
         remedy = "Correct it, or the unit in the column's name." if column.quantity else "Correct it."
         table.fault(position, column.name, message, remedy)
     return np.where(wrong, np.nan, values)

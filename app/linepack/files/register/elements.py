@@ -97,6 +97,8 @@ def read_links(table: UserTable, nodes: Index, maps: Index) -> Columns:
         "A resistor with a drag factor needs its diameter.",
         "Fill it in.",
     )
+    slight = (numbers["min_drop"] > 0) & (numbers["min_drop"] < 0.005)  # Excel holds 10 % as 0.1
+    note(table, "doubtful_unit", ids, slight, "the minimum drop is under 0.5 %. For 10 %, write 10.")
     lossless = is_resistor & np.isnan(numbers["drag_factor"]) & np.isnan(numbers["pressure_loss_pa"])
     note(
         table,

@@ -3,15 +3,17 @@
 from collections.abc import Callable, Sequence
 from dataclasses import MISSING, fields
 from pathlib import Path
-from typing import get_type_hints
+from typing import Any, get_type_hints
 
 import numpy as np
 
+from linepack.errors import InputError
+from linepack.files.gaslib import read_gaslib_network
 from linepack.files.register import elements, standing
 from linepack.files.register.checks import Index, index_of, note
 from linepack.files.register.elements import Columns
 from linepack.files.register.schema import REQUIRED_TABLES, TABLES
-from linepack.files.register.sources import Found, find_tables, uploads_of
+from linepack.files.register.sources import Found, file_name, find_tables, uploads_of
 from linepack.files.register.tags import read_tags
 from linepack.files.register_file import RegisterFile
 from linepack.files.tables import ReadOptions, Upload, raise_faults
@@ -23,8 +25,13 @@ _MODELS: dict[str, type[Table]] = get_type_hints(Network)
 
 
 def read_register(source: Path | Sequence[Upload], options: ReadOptions = ReadOptions()) -> RegisterFile:
-    """Read a folder, a workbook, a zip or several uploads. Raises one InputError with every fault."""
+    """Read a folder, a workbook, a zip, several uploads or a GasLib .net file.
+
+    Raises one InputError with every fault.
+    """
     uploads = uploads_of(source)
+    if gaslib_network := _gaslib_files(source, uploads):
+        return read_gaslib_network(*gaslib_network)
     found = find_tables(uploads, options)
     columns = _read_tables(found)
     _check_shared_ids(found, columns)
@@ -32,9 +39,26 @@ def read_register(source: Path | Sequence[Upload], options: ReadOptions = ReadOp
     tables = [found.tables[name] for name in TABLES if name in found.tables]
     faults = [fault for table in tables for fault in sorted(table.faults, key=lambda fault: fault.row or 0)]
     raise_faults("The register", [*found.faults, *faults])
-    network = Network(**{name: _with_defaults(_MODELS[name], given) for name, given in columns.items()})  # type: ignore[arg-type]
+    network = Network(**{name: _with_defaults(_MODELS[name], given) for name, given in columns.items()})
     _note_loose_ends(found, network)
     return RegisterFile(network, (*found.notes, *(notice for table in tables for notice in table.notes)))
+
+
+def _gaslib_files(
+    source: Path | Sequence[Upload], uploads: list[Upload]
+) -> tuple[Upload, Upload | None] | None:
+    """A GasLib network and its compressors, where those are what was given."""
+    suffixes = [file_name(upload).suffix.lower() for upload in uploads]
+    if ".net" not in suffixes or any(file_name(upload).stem.lower() == "pipes" for upload in uploads):
+        return None
+    if isinstance(source, Path) and source.suffix.lower() == ".net" and source.is_file():
+        sibling = source.with_suffix(".cs")
+        return uploads[0], Upload(sibling.name, sibling) if sibling.is_file() else None
+    if suffixes.count(".net") > 1 or suffixes.count(".cs") > 1:
+        raise InputError(
+            "There are several GasLib networks here. Give one .net file, and at most one .cs file."
+        )
+    return uploads[suffixes.index(".net")], uploads[suffixes.index(".cs")] if ".cs" in suffixes else None
 
 
 def _read_tables(found: Found) -> dict[str, Columns]:
@@ -82,11 +106,11 @@ def _check_thermometers(found: Found, columns: dict[str, Columns]) -> None:
     tags = columns.get("tags", {"id": [], "quantity": [], "element": []})
     for tag, quantity, node in zip(tags["id"], tags["quantity"], tags["element"], strict=True):
         if quantity == "temperature" and node >= 0 and not columns["nodes"]["zone"][node]:
-            message = f"The node {quoted(columns['nodes']['id'][node])} has the thermometer {quoted(tag)} but no zone."
+            message = f"The node has the thermometer {quoted(tag)} but no zone."
             found.tables["nodes"].fault(node, "zone", message, "Name the zone whose temperature it measures.")
 
 
-def _with_defaults(model: type[Table], given: Columns) -> Table:
+def _with_defaults(model: type[Table], given: Columns) -> Any:
     filled = dict(given)
     for spec in fields(model):
         default = spec.metadata["default"]

@@ -18,7 +18,7 @@ from linepack.files.words import key_of, keyed
 from linepack.model.notice import Notice, listing
 
 _TABLE_NAMES = keyed(TABLE_SPELLINGS)
-_WORKBOOK_SUFFIXES = {".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
+_WORKBOOK_SUFFIXES = {".xlsx", ".xlsm", ".xls", ".ods"}
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", "", *_WORKBOOK_SUFFIXES}
 _COMPANIONS = {"readme", "readings", "scenario"}  # expected beside a register, so not worth a note
 

@@ -23,9 +23,9 @@ from linepack.physics.gas import kay_properties
 
 
 def write_register(network: Network, folder: Path) -> None:
-    """One CSV file for each table that has rows. Raises ConflictError if the folder has a register's files."""
+    """One CSV file for each table that has rows. Raises ConflictError if the folder holds a register."""
     tables = {
-        f"{name}.csv": table_text(network, name) for name, table in network.tables().items() if len(table)
+        f"{name}.csv": _table_text(network, name) for name, table in network.tables().items() if len(table)
     }
     write_new_files(folder, tables, reserved=[f"{name}.csv" for name in TABLES])
 
@@ -46,16 +46,16 @@ def write_new_files(folder: Path, texts: Mapping[str, str], reserved: Iterable[s
         raise InputError(f"{folder} cannot be written: {error.strerror}. Name another folder.") from error
 
 
-def table_text(network: Network, name: str, *, every_column: bool = False) -> str:
-    columns = {column: _cells(network, name, column) for column in TABLES[name]}
-    kept = {
-        column.heading: cells
-        for column, cells in columns.items()
-        if every_column or column.required or any(cells)
-    }
+def csv_text(rows: Iterable[Iterable[str]]) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([kept, *zip(*kept.values(), strict=True)])
+    csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue()
+
+
+def _table_text(network: Network, name: str) -> str:
+    columns = {column: _cells(network, name, column) for column in TABLES[name]}
+    kept = {column.heading: cells for column, cells in columns.items() if column.required or any(cells)}
+    return csv_text([kept, *zip(*kept.values(), strict=True)])
 
 
 def _cells(network: Network, name: str, column: Column) -> list[str]:
