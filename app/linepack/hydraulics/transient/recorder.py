@@ -31,7 +31,9 @@ def watched_rows(network: Network, scenario: Scenario, watch: Sequence[str] | No
     if watch is None:
         if sum(map(len, tables.values())) <= MAX_WATCHED:
             return {kind: np.arange(len(table)) for kind, table in tables.items()}
-        changed = [tables[c.element_kind].id[c.element] for c in scenario.timed if c.element_kind in tables]
+        changed = [
+            tables[c.element_kind].id[c.element] for c in scenario.timed[::-1] if c.element_kind in tables
+        ]
         watch = list(dict.fromkeys([*network.points.id[network.points.is_entry], *changed]))[:MAX_WATCHED]
     if len(set(watch)) > MAX_WATCHED:
         raise TooLargeError(f"A study can watch at most {MAX_WATCHED} elements. Name fewer.")
@@ -94,6 +96,7 @@ class Recorder:
                 now.net_inflow_sm3,
                 state.node_pressure_pa[lowest],
                 lowest,
+                np.fmin.reduce(state.node_pressure_pa - self._minima.limit_pa),
             )
         )
         values = (

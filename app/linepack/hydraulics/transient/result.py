@@ -17,6 +17,7 @@ class Series(Table):
     net_inflow_sm3: Floats = column(float)  # since the start
     lowest_pressure_pa: Floats = column(float)
     lowest_node: Ints = column(int)
+    least_margin_pa: Floats = column(float)  # above a minimum pressure; NaN where no node has one
 
 
 @dataclass(frozen=True)

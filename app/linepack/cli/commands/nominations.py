@@ -1,0 +1,80 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from linepack.cli import options
+from linepack.cli.output import number, print_json, print_table, print_warnings, say
+from linepack.files.tables import ReadOptions
+from linepack.model.notice import listing
+from linepack.service.nominations import clear_nominations, list_nominations, load_nominations
+
+app = typer.Typer()
+group = typer.Typer(no_args_is_help=True, help="The flows that the forecast expects.")
+app.add_typer(group, name="nominations", rich_help_panel=options.STUDIES)
+
+
+@group.command()
+def load(
+    context: typer.Context,
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="point,value,unit, and if need be gas_day and valid_from."),
+    ],
+    day: Annotated[str, typer.Option(metavar="DAY", help="The gas day of rows that name none.")] = "today",
+    preview: options.Preview = False,
+    as_json: options.AsJson = False,
+    encoding: options.Encoding = None,
+    delimiter: options.Delimiter = None,
+    decimal: options.Decimal = None,
+    date_order: options.DateOrder = None,
+    timezone: options.Timezone = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Store nominations, in place of those of the same points and days, and renew the forecast."""
+    how = ReadOptions(encoding, delimiter, decimal, date_order, timezone=timezone, sheet=sheet)
+    with options.opened(context) as ctx:
+        uploads = [options.upload(path) for path in files]
+        loaded = load_nominations(
+            ctx, uploads, how, options.actor(), options.gas_day(ctx, day), preview=preview
+        )
+    if as_json:
+        return print_json(loaded)
+    counts = f"{loaded['nominations']:,} nominations at {loaded['points']:,} points"
+    say(f"{'Would store' if preview else 'Stored'} {counts}, for {listing(map(str, loaded['gas_days']))}.")
+    _print_outcome(loaded)
+
+
+@group.command()
+def show(context: typer.Context, day: options.DayArgument = "today", as_json: options.AsJson = False) -> None:
+    """List what stands nominated for a gas day."""
+    with options.opened(context) as ctx:
+        listed = list_nominations(ctx, gas_day := options.gas_day(ctx, day))
+    if as_json:
+        return print_json(listed)
+    if not listed:
+        return say(f"Nothing is nominated for gas day {gas_day}.")
+    rows = [
+        (each["point"], each["valid_from"], number(each["flow_sm3_h"]), number(each["energy_mwh_h"], 1))
+        for each in listed
+    ]
+    print_table(
+        f"Nominations of gas day {gas_day}", ("Point", "From", "Sm³/h", "MWh/h"), rows, text_columns=2
+    )
+
+
+@group.command()
+def clear(context: typer.Context, day: options.DayArgument, as_json: options.AsJson = False) -> None:
+    """Withdraw all of a gas day's nominations, so that its forecast holds the present flows again."""
+    with options.opened(context) as ctx:
+        done = clear_nominations(ctx, options.gas_day(ctx, day), options.actor())
+    if as_json:
+        return print_json(done)
+    say(f"Withdrew {done['cleared']:,} nominations of gas day {done['gas_day']}.")
+    _print_outcome(done)
+
+
+def _print_outcome(done: dict[str, Any]) -> None:
+    if done["forecast_updated"]:
+        say("The forecast is renewed; `linepack forecast` shows it.")
+    print_warnings(done["warnings"])
