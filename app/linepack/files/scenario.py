@@ -120,12 +120,11 @@ def change_rows(network: Network, changes: Iterable[Change]) -> list[dict[str, A
 
 
 def write_scenario(network: Network, changes: Iterable[Change], path: Path) -> None:
+    rows = [{**row, "element": as_text_cell(row["element"])} for row in change_rows(network, changes)]
     with path.open("w", encoding="utf-8", newline="") as stream:
         writer = csv.DictWriter(stream, [column.heading for column in _COLUMNS])
         writer.writeheader()
-        writer.writerows(
-            {**row, "element": as_text_cell(row["element"])} for row in change_rows(network, changes)
-        )
+        writer.writerows(rows)
 
 
 def _or_none(value: float) -> float | None:

@@ -16,7 +16,6 @@ from linepack.errors import InputError
 from linepack.files.gaslib_nominations import read_nomination
 from linepack.files.gaslib_xml import is_xml
 from linepack.files.options import ReadOptions, Upload
-from linepack.files.register import read_register
 from linepack.files.scenario import changes_from_rows, read_scenario
 from linepack.hydraulics.nominations import default_settings
 from linepack.hydraulics.scenarios import apply_changes, blank_scenario
@@ -30,6 +29,7 @@ from linepack.service.archive import StoredArchive
 from linepack.service.context import Context
 from linepack.service.days import StoredCase, case_of, find_revision
 from linepack.service.live import get_live, live_case
+from linepack.service.network import read_network, read_network_beside
 from linepack.service.settings import Settings
 
 StoredBase = Literal["day", "live", "register"]
@@ -105,6 +105,8 @@ def order_from_files(register: Path | Sequence[Upload], given: StudyInput, setti
 def order_from_store(ctx: Context, base: StoredBase, day: date | None, given: StudyInput) -> CaseOrder:
     """With no `day`: the last stored record, or today's register."""
     if base == "live":
+        if day is not None:
+            raise InputError("The live state has no day to choose. Leave out the day, or start from it.")
         figure, case = get_live(ctx), live_case(ctx)
         basis = Basis(base, case.snapshot.gas_day, None, local_text(case.snapshot.time_us), ctx.demo)
         stale = Notice("stale", None, f"The live state is {figure['age_s'] / 60:,.0f} minutes old.")
@@ -129,7 +131,9 @@ def build_case(order: CaseOrder, *, choose_settings: bool = True) -> StudyCase:
     if isinstance(source, StoredCase | Network):
         network = source.network if isinstance(source, StoredCase) else source
     else:
-        register = read_register(source, replace(given.options, sheet=None))
+        register = (
+            read_network_beside(source, given.options) if isinstance(source, Path) else read_network(source)
+        )
         network, notes = register.network, notes + register.notes
 
     from_file: list[Change] = []
@@ -163,6 +167,7 @@ def _check_a_pressure_remains(network: Network, before: Scenario, after: Scenari
         points = network.points
         balancing = points.id[np.isnan(before.point_flow_sm3_s) & held[points.node]]
         raise InputError(
-            f"{listing(balancing)} takes up the balance at a fixed pressure. With its flow given, no pressure "
-            "is fixed anywhere. Add a `pressure` row for the node of the entry that makes up the difference."
+            f"{listing(balancing)} takes up the balance at a fixed pressure. With its flow given, no "
+            "pressure is fixed anywhere. Add a `pressure` row for the node of the entry that makes up "
+            "the difference."
         )

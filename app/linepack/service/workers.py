@@ -12,11 +12,13 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any, ParamSpec, TypeVar
 
 from pydantic import Field
 
 from linepack.errors import TooLargeError, UnavailableError
+from linepack.model.encoding import to_json
 from linepack.service.context import Context
 from linepack.service.settings import EnvSettings
 
@@ -141,6 +143,17 @@ def run_study(
         raise outcome
     result: Result = outcome
     return result
+
+
+def run_study_as_json(
+    ctx: Context, study: Callable[Arguments, object], *args: Arguments.args, **kwargs: Arguments.kwargs
+) -> bytes:
+    """The same, with the result encoded in the worker too: a large one takes long enough to matter."""
+    return run_study(ctx, _encoded, partial(study, *args, **kwargs))
+
+
+def _encoded(study: Callable[[], object]) -> bytes:
+    return to_json(study()).encode()
 
 
 def _past_limit(finding: str, setting: str) -> TooLargeError:
