@@ -2,6 +2,7 @@
 
 import hmac
 import secrets
+import socket
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -90,7 +91,8 @@ def running_simulator(
             ) from None
         try:
             assert server.bserver is not None
-            yield Simulator(f"opc.tcp://{address}:{server.bserver.port}", USER, password, client.path)
+            reachable = socket.gethostname() if host in ("0.0.0.0", "::") else address
+            yield Simulator(f"opc.tcp://{reachable}:{server.bserver.port}", USER, password, client.path)
         finally:
             background.wait(server.stop(), _STOP_S)
 

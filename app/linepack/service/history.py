@@ -1,6 +1,7 @@
 """Pressure history at the source's own resolution, for the monitoring of Art. 53."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from itertools import pairwise
@@ -33,6 +34,12 @@ OVERLAP = timedelta(hours=2)
 _COLLECTED_UNTIL = "pressure_history_until"
 _SAMPLES_A_STEP = 100_000
 
+Advance = Callable[[int], None]  # told of each further number of samples
+
+
+def _quietly(_: int) -> None:
+    pass
+
 
 @dataclass(frozen=True)
 class Collected:
@@ -58,21 +65,20 @@ def pressure_samples(
     return last_received(samples.take(np.isin(samples.tag, tag_rows)))[0]
 
 
-def pull_history(ctx: Context, first: date, last: date) -> Collected:
+def pull_history(ctx: Context, first: date, last: date, advance: Advance = _quietly) -> Collected:
     """Pull the pressures of some gas days, as far as now."""
     check_period(ctx, first, last)
     if first > ctx.today:
         raise InputError(f"Gas day {first} has not begun. The latest with a history is {ctx.today}.")
     end = min(start_of(min(last, ctx.today) + ONE_DAY), ctx.now())
-    collected = _pull(ctx, start_of(first), end)
+    collected = _pull(ctx, start_of(first), end, advance)
     settings = ctx.settings_of(ScadaSettings)
     if (oldest := _oldest_kept(ctx, settings)) and start_of(first) < oldest:
         message = (
             f"The scheduler removes history older than {settings.scada_history_retention_days} days. "
             "To keep all of this, raise LINEPACK_SCADA_HISTORY_RETENTION_DAYS."
         )
-        warnings = (*collected.warnings, Notice("past_retention", None, message))
-        return Collected(collected.received, collected.stored, warnings)
+        return replace(collected, warnings=(*collected.warnings, Notice("past_retention", None, message)))
     return collected
 
 
@@ -85,7 +91,7 @@ def collect_history(ctx: Context) -> Collected:
         with ctx.database.reading() as connection:
             until = marks.get(connection, _COLLECTED_UNTIL)
         start = min(datetime.fromisoformat(until), now) - OVERLAP if until else now - ONE_DAY
-        collected = _pull(ctx, max(start, now - CATCH_UP), now)
+        collected = _pull(ctx, max(start, now - CATCH_UP), now, _quietly)
         with ctx.database.writing() as connection:
             marks.put(connection, _COLLECTED_UNTIL, now.isoformat())
         for notice in collected.warnings:
@@ -103,17 +109,17 @@ def _oldest_kept(ctx: Context, settings: ScadaSettings) -> datetime | None:
     return ctx.now() - timedelta(days=days) if days else None
 
 
-def _pull(ctx: Context, start: datetime, end: datetime) -> Collected:
+def _pull(ctx: Context, start: datetime, end: datetime, advance: Advance) -> Collected:
     config = ctx.settings_of(ScadaSettings).source()
     received, stored, warnings = 0, 0, []
     for network, start_us, end_us in _spans(ctx, start, end):
         with open_source(config, network.tags) as source:
             # A folder's files become ordinary readings, which `pressure_samples` takes in.
             taken = take_files(ctx, source)
-            counts = _pull_span(ctx, source, start_us, end_us)
-        received, stored = received + taken + counts[0], stored + taken + counts[1]
+            came, new, silent = _pull_span(ctx, source, start_us, end_us, advance)
+        received, stored = received + taken + came, stored + taken + new
         warnings += source.notices
-        if not config.is_folder and len(silent := counts[2]):
+        if not config.is_folder and silent.size:
             message = f"The source gave no history of {listing(network.tags.id[silent])}."
             warnings.append(Notice("scada_no_history", None, message))
     return Collected(received, stored, tuple(dict.fromkeys(warnings)))
@@ -133,7 +139,9 @@ def _spans(ctx: Context, start: datetime, end: datetime) -> list[tuple[Network, 
         ]
 
 
-def _pull_span(ctx: Context, source: Source, start_us: int, end_us: int) -> tuple[int, int, Ints]:
+def _pull_span(
+    ctx: Context, source: Source, start_us: int, end_us: int, advance: Advance
+) -> tuple[int, int, Ints]:
     """How many samples came and how many were new, and the gauges that gave none."""
     gauges = silent = source.tags.rows("node", "pressure")
     received, stored, step_us = 0, 0, HOUR_US
@@ -144,6 +152,7 @@ def _pull_span(ctx: Context, source: Source, start_us: int, end_us: int) -> tupl
             with ctx.database.writing() as connection:
                 stored += history.add(connection, replace(chunk, units=source.tags.unit))
             received += len(chunk)
+            advance(len(chunk))
             silent = np.setdiff1d(silent, chunk.series)
         if received - before < _SAMPLES_A_STEP:
             step_us = min(2 * step_us, 7 * 24 * HOUR_US)

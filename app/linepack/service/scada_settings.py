@@ -63,3 +63,7 @@ class ScadaSettings(EnvSettings):
             settle_s=self.scada_settle_s,
             read_options=options,
         )
+
+
+class SimulatorSettings(EnvSettings):
+    simulator_password: SecretStr | None = None
