@@ -1,6 +1,6 @@
 """The set points with the least power, against the present operation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import nan
 
@@ -11,8 +11,9 @@ from linepack.hydraulics.compressors.confirmation import Confirmed, broken_limit
 from linepack.hydraulics.compressors.descent import Trial
 from linepack.hydraulics.compressors.duty import OperatingPoint, operating_points
 from linepack.hydraulics.compressors.fitting import fit_notices
+from linepack.hydraulics.compressors.maps import CompressorMap
 from linepack.hydraulics.compressors.search import Search
-from linepack.hydraulics.compressors.task import HIGHEST_PA, LOWEST_PA, Options, Task
+from linepack.hydraulics.compressors.task import HIGHEST_PA, LOWEST_PA, Options, Task, check_maps
 from linepack.hydraulics.steady import solve_steady
 from linepack.hydraulics.topology import has_setting
 from linepack.model.network import Network
@@ -44,6 +45,7 @@ class Advice:
     scenario: Scenario  # the set points, as the steady solver took them
     state: NetworkState  # what it found
     stations: list[OperatingPoint]
+    maps: Mapping[str, CompressorMap]
     binding: tuple[Notice, ...]
     present: Present
     warnings: tuple[Notice, ...]
@@ -61,7 +63,13 @@ def optimize(network: Network, scenario: Scenario, options: Options) -> Advice:
     """Raises NoResultError, naming the limits that conflict, if no feasible point is found."""
     task = Task.of(network, scenario, options)
     present = _present(task)
-    search = Search(task, present.state)
+    idle = {
+        point.link: "bypass" if point.state == "bypass" else "closed"
+        for point in present.stations
+        if point.state in ("bypass", "stopped") and scenario.link_state[point.link] == "open"
+    }
+    check_maps(task, idle)
+    search = Search(task, present.state, idle)
     search.run()
     for trial in search.answers:
         if confirmed := confirm(trial):
@@ -70,7 +78,9 @@ def optimize(network: Network, scenario: Scenario, options: Options) -> Advice:
                 *_present_notices(task, present),
                 *_answer_notices(task, search, trial, confirmed, present),
             )
-            return Advice(confirmed.scenario, confirmed.state, confirmed.stations, binding, present, warnings)
+            return Advice(
+                confirmed.scenario, confirmed.state, confirmed.stations, task.maps, binding, present, warnings
+            )
     raise _no_answer(task, search)
 
 
@@ -163,7 +173,9 @@ def _no_answer(task: Task, search: Search) -> NoResultError:
         words += [notice.message for notice in same[:_MOST_OF_A_KIND]]
         words += [f"{len(same) - _MOST_OF_A_KIND} more of that kind"] * (len(same) > _MOST_OF_A_KIND)
     found = (
-        "No set points meet every limit" if search.is_complete else "The search ended at its limit of work"
+        "No set points meet every limit"
+        if search.is_complete
+        else "No set points were found within the limit of work"
     )
     remedy = "Relax one of them, or change the flows" + (
         "" if task.options.allow_bypass else ", or allow bypassing"

@@ -7,7 +7,7 @@ import numpy as np
 from linepack.errors import NoResultError
 from linepack.hydraulics.compressors.descent import Trial
 from linepack.hydraulics.compressors.duty import OperatingPoint, operating_points
-from linepack.hydraulics.compressors.search import guide_of
+from linepack.hydraulics.compressors.starts import guide_of
 from linepack.hydraulics.compressors.task import Task
 from linepack.hydraulics.steady import solve_steady
 from linepack.hydraulics.steady.flows import valve_flows

@@ -17,6 +17,8 @@ _NEARLY_FEASIBLE = 1e-4
 _BINDING = 1e-6
 _MAX_STEPS = 100
 
+Rank = tuple[bool, float]
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
@@ -41,7 +43,7 @@ class Trial:
         return self.evaluation.power * self.program.power_scale_w
 
     @property
-    def rank(self) -> tuple[bool, float]:
+    def rank(self) -> Rank:
         """Lower is better: answers by their power, then the rest by how far off they are."""
         return (False, self.power_w) if self.is_feasible else (True, float(np.linalg.norm(self.violations)))
 

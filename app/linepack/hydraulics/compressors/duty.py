@@ -20,7 +20,7 @@ from linepack.physics.compressibility import Z_FORMULAS
 State = Literal["running", "bypass", "stopped", "undetermined"]
 
 # Two gauges that each err by 0.1 bar can show this much lift across a station that does nothing.
-IDLE_BELOW_RATIO = 1.005
+IDLE_BELOW_RATIO = 1.01
 _NO_FLOW_SM3_S = 1e-6
 
 
@@ -137,8 +137,7 @@ def _on_map(
         # More units only help a duty that is past the stonewall.
         choked = [count for count, place in placements.items() if place.position == "stonewall"]
         nearest = next((count for count in counts if count not in choked), counts[-1])
-        units = counts[0] if len(counts) == 1 else None
-        return replace(point, running_units=units, placement=Placement(placements[nearest].position))
+        return replace(point, running_units=nearest, placement=Placement(placements[nearest].position))
     count = max(inside or near, key=lambda count: placements[count].efficiency)
     place = placements[count]
     power_w = compressor.shaft_power(

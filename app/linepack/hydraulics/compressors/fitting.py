@@ -26,6 +26,18 @@ def fit_maps(network: Network) -> dict[str, CompressorMap]:
     return {name: _fit(name, points) for name, points in _by_name(network.maps)}
 
 
+def usable_maps(network: Network) -> tuple[dict[str, CompressorMap], list[Notice]]:
+    """The maps that are physical, with a warning for each of the others and for each poor fit."""
+    maps, notices = {}, []
+    for name, points in _by_name(network.maps):
+        if faults := faults_of(name, points):
+            notices += [Notice("map_refused", name, f"{fault.message} {fault.remedy}") for fault in faults]
+        else:
+            maps[name] = _fit(name, points)
+            notices += fit_notices(maps[name])
+    return maps, notices
+
+
 def map_faults(network: Network) -> list[Fault]:
     """What is wrong with the register's maps and with the stations' references to them."""
     links, names = network.links, set(network.maps.map)

@@ -20,7 +20,7 @@ from linepack.physics.pipe import mean_pressure
 
 # Limits are drawn in by this share, so that an answer on one is still inside it after rounding.
 MARGIN = 1e-6
-_MOST_FLOW = 20.0  # throughputs
+_MOST_FLOW = 20.0  # times the throughput and all that the stations can circulate
 
 Block = tuple[Floats, Floats]  # some constraints, and their derivatives by the controls
 
@@ -89,11 +89,13 @@ class Program:
         """Those of the pressures are wider than their limits, which are constraints and so can be named."""
         circuit, chosen, count = self.circuit, self.passive.chosen, len(self.machines)
         low, high = np.sort([self.lowest[chosen], self.highest[chosen]], axis=0)
-        least_flow = np.where(circuit.free_flows < count, 0.0, -_MOST_FLOW)
+        circulation = self.machines.unit_flow_sm3_s @ self.machines.units / circuit.task.throughput_sm3_s
+        most_flow = _MOST_FLOW * (1 + circulation)
+        least_flow = np.where(circuit.free_flows < count, 0.0, -most_flow)
         lower = [0.5 * low, least_flow, np.full(2 * count, MARGIN), 1 / self.machines.units]
         upper = [
             1.5 * high,
-            np.full(len(least_flow), _MOST_FLOW),
+            np.full(len(least_flow), most_flow),
             np.full(2 * count, 1 - MARGIN),
             np.ones(count),
         ]

@@ -8,13 +8,15 @@ case always gets the same answer.
 import heapq
 from collections.abc import Iterator
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from linepack.hydraulics.compressors.circuit import Circuit, Modes, working_regulators
-from linepack.hydraulics.compressors.descent import Trial, descend
+from linepack.hydraulics.compressors.descent import Rank, Trial, descend
 from linepack.hydraulics.compressors.limits import Limit
 from linepack.hydraulics.compressors.program import Program
+from linepack.hydraulics.compressors.starts import Guide, guide_of, guided_start, random_start
 from linepack.hydraulics.compressors.task import Task
 from linepack.model.scenario import NetworkState
 from linepack.model.table import Floats
@@ -26,16 +28,30 @@ _VARIABLES_PER_WORK = 40
 _GAP = 2e-4  # a branch must promise this much to be followed
 _WHOLE = 1e-6
 
-Guide = tuple[Floats, Floats]  # pressures at the nodes and flows in the links, to start from
+
+_FIRST: Rank = (False, -1.0)
+
+
+class _Waiting(NamedTuple):
+    """A set of modes to be tried, in the order of these fields."""
+
+    lets_off: bool
+    parent: Rank
+    order: int
+    modes: Modes
+    guide: Guide | None
 
 
 class Search:
-    def __init__(self, task: Task, present: NetworkState | None) -> None:
-        self._task, self._present = task, present
+    def __init__(self, task: Task, present: NetworkState | None, idle: dict[int, str]) -> None:
+        """`idle` has the mode of each open station that does no work at present. These may stay so."""
+        self._task, self._present, self._idle = task, present, idle
+        links = task.network.links
+        available = (links.kind == "compressor") & (links.map != "") & (task.scenario.link_state != "closed")
+        rows = np.flatnonzero(available & task.live[links.from_node]).tolist()
+        self._switchable = [row for row in rows if task.options.allow_bypass or row in idle]
         self._random = np.random.default_rng(task.options.seed)
         self._work = 0.0
-        self._order = count()
-        self.descents = 0
         self.is_complete = True
         self.answers: list[Trial] = []  # with whole units, the best first
         self.nearest: Trial | None = None  # of the trials that break a limit
@@ -48,31 +64,40 @@ class Search:
         self.answers.sort(key=lambda trial: trial.power_w)
 
     def _mode_sets(self) -> Iterator[Trial]:
+        """A regulator is let off a set point that it holds now only if nothing else is feasible."""
         task, first = self._task, self._first_modes()
-        waiting = [((False, -1.0), next(self._order), modes, self._guide()) for modes in self._seeds(first)]
+        waiting = [
+            _Waiting(False, _FIRST, order, modes, self._guide())
+            for order, modes in enumerate(self._seeds(first))
+        ]
         seen: set[Modes] = set()
-        tried = 0
+        ranks: list[Rank] = []
+        kept_set_points, order = False, count(len(waiting))
         while waiting:
-            _, _, modes, guide = heapq.heappop(waiting)
-            if modes in seen:
+            lets_off, parent, _, modes, guide = heapq.heappop(waiting)
+            if modes in seen or (lets_off and kept_set_points):
                 continue
-            if tried >= MAX_MODE_SETS or self._work > WORK_LIMIT / 2:
-                self.is_complete = False
+            if len(ranks) >= MAX_MODE_SETS or self._work > WORK_LIMIT / 2:
+                # Once no single change improves on the best, what is left is only a safeguard.
+                self.is_complete = parent > min(ranks) and not min(ranks)[0]
                 return
             circuit = Circuit.of(task, modes)
             is_new = circuit.modes not in seen
             seen |= {modes, circuit.modes}
             if not is_new or not circuit.balanced:
                 continue
-            starts = task.options.starts if tried == 0 else -(-task.options.starts // 3)
-            tried += 1
-            if (best := self._from_several_starts(Program(circuit), guide, starts)) is None:
+            starts = -(-task.options.starts // 3) if ranks else task.options.starts
+            best = self._from_several_starts(Program(circuit), guide, starts)
+            ranks.append(best.rank if best else (True, np.inf))
+            if best is None:
                 continue
             yield best
             if best.is_feasible and not len(circuit.stations):
                 return
+            kept_set_points |= best.is_feasible and not lets_off
             for modes in self._neighbours(best):
-                heapq.heappush(waiting, (best.rank, next(self._order), modes, guide_of(best)))
+                lets_off = ("holding", "wide_open") in zip(first, modes, strict=True)
+                heapq.heappush(waiting, _Waiting(lets_off, best.rank, next(order), modes, guide_of(best)))
 
     def _guide(self) -> Guide | None:
         return self._present and (self._present.node_pressure_pa, self._present.link_flow_sm3_s)
@@ -94,33 +119,26 @@ class Search:
             at_set_point = abs(outlet_pa / set_pa[row] - 1) < _WHOLE
             if state != "holding" and not at_set_point and not np.isnan(outlet_pa):
                 modes[row] = state
-        return tuple(modes)
-
-    def _switchable(self) -> list[int]:
-        task, links = self._task, self._task.network.links
-        available = (links.kind == "compressor") & (links.map != "") & (task.scenario.link_state != "closed")
-        rows = np.flatnonzero(available & task.live[links.from_node])
-        return list(rows.tolist()) if task.options.allow_bypass else []
+        return _with(tuple(modes), self._idle)
 
     def _seeds(self, first: Modes) -> list[Modes]:
         return [
             first,
-            *(_with(first, dict.fromkeys(self._switchable(), mode)) for mode in ("bypass", "running")),
+            *(_with(first, dict.fromkeys(self._switchable, mode)) for mode in ("bypass", "running")),
         ]
 
     def _neighbours(self, trial: Trial) -> Iterator[Modes]:
         circuit = trial.program.circuit
         modes, changes = circuit.modes, []
         for limit in trial.binding() if trial.is_feasible else trial.conflicts():
-            # A regulator is let off its set point only where nothing else is feasible.
-            if limit.is_of_regulator and not (trial.is_feasible and limit.code == "regulator_inlet"):
+            if limit.is_of_regulator:
                 changes += [(limit.row, mode) for mode in self._other_modes(limit, modes[limit.row])]
         yield _with(modes, dict(reversed(changes)))
-        for row in self._switchable():
+        for row in self._switchable:
             changes.append((row, "bypass" if modes[row] == "running" else "running"))
         # A station can stop only if the gas has another way.
         has_other_way = circuit.flow_by_free[: len(circuit.stations)].any(axis=1)
-        changes += [(row, "closed") for row in circuit.stations[has_other_way] if row in self._switchable()]
+        changes += [(row, "closed") for row in circuit.stations[has_other_way] if row in self._switchable]
         for row, mode in changes:
             yield _with(modes, {row: mode})
 
@@ -135,7 +153,10 @@ class Search:
 
     def _from_several_starts(self, program: Program, guide: Guide | None, starts: int) -> Trial | None:
         lower, upper = program.bounds()
-        points = [_guided_start(program, guide), *(self._random_start(program) for _ in range(starts - 1))]
+        points = [
+            guided_start(program, guide),
+            *(random_start(program, self._random) for _ in range(starts - 1)),
+        ]
         return self._best(program, points, lower, upper)
 
     def _best(self, program: Program, starts: list[Floats], lower: Floats, upper: Floats) -> Trial | None:
@@ -143,7 +164,7 @@ class Search:
         for start in starts:
             if trials and self._work > WORK_LIMIT / 2 and any(trial.is_feasible for trial in trials):
                 break
-            before, self.descents = program.evaluations, self.descents + 1
+            before = program.evaluations
             trial = descend(program, start, lower, upper)
             weight = (
                 1 + program.circuit.layout.size / _NODES_PER_WORK + (program.size / _VARIABLES_PER_WORK) ** 2
@@ -157,15 +178,6 @@ class Search:
         if best and not best.is_feasible and (self.nearest is None or best.rank < self.nearest.rank):
             self.nearest = best
         return best
-
-    def _random_start(self, program: Program) -> Floats:
-        lower, upper = program.bounds()
-        chosen = program.passive.chosen
-        start = self._random.uniform(lower, upper)
-        low, high = _pressure_range(program)
-        start[: len(chosen)] = (low + (high - low) * self._random.random(len(chosen))) ** 2
-        start[len(chosen) : program.passive.controls] = self._random.random(len(program.circuit.free_flows))
-        return start
 
     def _branch(self, trial: Trial) -> None:
         """Depth first, the nearer whole number first."""
@@ -190,51 +202,10 @@ class Search:
                 return
             child = self._best(program, [trial.variables], lower, upper)
             if child is None or not child.is_feasible:
-                child = self._best(program, [self._random_start(program)], lower, upper)
+                child = self._best(program, [random_start(program, self._random)], lower, upper)
             if child and child.is_feasible:
                 self._branch(child)
 
 
-def guide_of(trial: Trial) -> Guide:
-    circuit, passive = trial.program.circuit, trial.program.passive
-    junction = circuit.layout.junction
-    pressure_pa = np.where(junction >= 0, passive.pressures(trial.evaluation.squared)[0][junction], np.nan)
-    flow_sm3_s = np.full(len(circuit.modes), np.nan)
-    rows = np.concatenate([circuit.stations, circuit.regulators])
-    flow_sm3_s[rows] = (
-        passive.flows(trial.variables[: passive.controls])[: len(rows)] * circuit.task.throughput_sm3_s
-    )
-    return pressure_pa, flow_sm3_s
-
-
 def _with(modes: Modes, changes: dict[int, str]) -> Modes:
     return tuple(changes.get(row, mode) for row, mode in enumerate(modes))
-
-
-def _pressure_range(program: Program) -> tuple[Floats, Floats]:
-    """Where to start the chosen pressures, as shares of the level."""
-    chosen = program.passive.chosen
-    high = np.sqrt(np.minimum(program.highest[chosen], 1.5))
-    return np.maximum(np.sqrt(program.lowest[chosen]), 0.3 * high), high
-
-
-def _guided_start(program: Program, guide: Guide | None) -> Floats:
-    """Machines in the middle of their maps; pressures and flows from the guide, where it has them."""
-    circuit, chosen = program.circuit, program.passive.chosen
-    low, high = _pressure_range(program)
-    controls = np.concatenate([(0.25 * low + 0.75 * high) ** 2, np.full(len(circuit.free_flows), 0.4)])
-    if guide is not None:
-        task, (pressure_pa, flow_sm3_s) = circuit.task, guide
-        squared = np.empty(circuit.layout.size)
-        squared[circuit.layout.junction[task.live]] = (pressure_pa[task.live] / task.level_pa) ** 2
-        flows = [
-            flow_sm3_s[circuit.stations],
-            flow_sm3_s[circuit.regulators],
-            np.full(len(task.supplies), np.nan),
-        ]
-        known = np.concatenate(
-            [squared[chosen], np.concatenate(flows)[circuit.free_flows] / task.throughput_sm3_s]
-        )
-        controls = np.where(np.isnan(known), controls, known)
-    units = program.machines.units
-    return np.concatenate([controls, np.full(2 * len(units), 0.4), (1 + 1 / units) / 2])

@@ -1,7 +1,7 @@
 """What the optimiser is asked: the supplies, the pressure limits and the choices that it is given."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,6 +10,8 @@ from linepack.errors import Fault, InputError, NoResultError, TooLargeError
 from linepack.hydraulics.compressors.duty import station_rows
 from linepack.hydraulics.compressors.fitting import fit_maps
 from linepack.hydraulics.compressors.maps import CompressorMap
+from linepack.hydraulics.limits import node_bounds
+from linepack.hydraulics.steady import solve_steady
 from linepack.hydraulics.steady.branches import typical_flow
 from linepack.hydraulics.topology import components, node_inflow
 from linepack.model.network import Network
@@ -53,14 +55,13 @@ class Task:
         _check_size(network)
         maps = fit_maps(network)
         live, supplies = _supplies(network, scenario)
-        _check_maps(network, scenario, live)
         if (
             options.line_pack_sm3
             and (cut_off := network.pipes.in_service & ~live[network.pipes.from_node]).any()
         ):
             raise InputError(
-                f"The line pack cannot be held in a band: nothing sets the pressure in {listing(network.pipes.id[cut_off])}. "
-                "Give one node of each shut-in part a `pressure` row."
+                "The line pack cannot be held in a band: nothing sets the pressure in "
+                f"{listing(network.pipes.id[cut_off])}. Give one node of each shut-in part a `pressure` row."
             )
         lowest_pa, highest_pa = _pressure_limits(network, scenario)
         given_pa = np.concatenate([scenario.node_pressure_pa[supplies], highest_pa[live]])
@@ -89,9 +90,10 @@ def _check_size(network: Network) -> None:
             )
 
 
-def _check_maps(network: Network, scenario: Scenario, live: Flags) -> None:
-    links = network.links
-    working = (links.kind == "compressor") & (scenario.link_state == "open") & live[links.from_node]
+def check_maps(task: Task, idle: Iterable[int]) -> None:
+    links = task.network.links
+    working = (links.kind == "compressor") & (task.scenario.link_state == "open") & task.live[links.from_node]
+    working[list(idle)] = False
     remedy = "Name its map in `links`, or set its state to bypass or closed in the scenario."
     if faults := [
         Fault(f"Station {name} has no map.", remedy) for name in links.id[working & (links.map == "")]
@@ -100,25 +102,44 @@ def _check_maps(network: Network, scenario: Scenario, live: Flags) -> None:
 
 
 def _pressure_limits(network: Network, scenario: Scenario) -> tuple[Floats, Floats]:
-    """Each node's own limits, narrowed by those of the pipes that end there."""
-    nodes, pipes = network.nodes, network.pipes.take(network.pipes.in_service)
-    lowest_pa = np.fmax(nodes.min_pressure_pa, np.fmax(scenario.min_pressure_pa, LOWEST_PA))
-    highest_pa = nodes.max_pressure_pa.copy()
-    for ends in (pipes.from_node, pipes.to_node):
-        np.fmax.at(lowest_pa, ends, pipes.min_pressure_pa)
-        np.fmin.at(highest_pa, ends, pipes.max_pressure_pa)
+    lowest_pa, highest_pa = node_bounds(network, scenario)
     given_pa = np.nanmax([HIGHEST_PA, *scenario.node_pressure_pa])
-    return lowest_pa, np.where(np.isnan(highest_pa), given_pa, highest_pa)
+    return np.fmax(lowest_pa, LOWEST_PA), np.where(np.isnan(highest_pa), given_pa, highest_pa)
 
 
-def _supplies(network: Network, scenario: Scenario) -> tuple[Flags, Ints]:
+def _pieces(network: Network, scenario: Scenario) -> Ints:
+    """A label for each node, shared through everything that is not closed."""
     pipes, links = network.pipes, network.links
     passing = scenario.link_state != "closed"
-    piece = components(
+    return components(
         len(network.nodes),
         np.concatenate([pipes.from_node[pipes.in_service], links.from_node[passing]]),
         np.concatenate([pipes.to_node[pipes.in_service], links.to_node[passing]]),
     )
+
+
+def with_supplies_held(network: Network, scenario: Scenario) -> Scenario:
+    """Each point that takes up a balance keeps its present flow, but for the largest in each connected piece.
+
+    A day's entry flows are nominated: power must not be saved by taking the gas from another entry.
+    """
+    points = network.points
+    free = np.flatnonzero(
+        np.isnan(scenario.point_flow_sm3_s) & ~np.isnan(scenario.node_pressure_pa[points.node])
+    )
+    piece = _pieces(network, scenario)[points.node]
+    if len(set(piece[free])) == len(free):
+        return scenario
+    present_sm3_s = solve_steady(network, scenario).point_flow_sm3_s
+    free = free[np.argsort(-(present_sm3_s * points.sign)[free], kind="stable")]
+    held = np.delete(free, np.unique(piece[free], return_index=True)[1])
+    flow_sm3_s = scenario.point_flow_sm3_s.copy()
+    flow_sm3_s[held] = present_sm3_s[held]
+    return replace(scenario, point_flow_sm3_s=flow_sm3_s)
+
+
+def _supplies(network: Network, scenario: Scenario) -> tuple[Flags, Ints]:
+    piece = _pieces(network, scenario)
     flowing = network.points.node[np.nan_to_num(scenario.point_flow_sm3_s) != 0]
     concerned = np.union1d(piece[flowing], piece[~np.isnan(scenario.node_pressure_pa)])
     if not concerned.size:
@@ -148,7 +169,7 @@ def _supplies_of(network: Network, scenario: Scenario, inside: Flags) -> Ints:
             f"No entry reaches {listing(names)}. Open a link, or set their flows to zero.", names
         )
     raise InputError(
-        f"The given flows are out of balance by {abs(inflow.sum()) * S_PER_H:,.0f} Sm³/h, and no one entry can take "
-        f"that up. Leave exactly one of {listing(points.id[is_here & points.is_entry])} without a flow, or fix "
-        "the pressure at those that have none."
+        f"The given flows are out of balance by {abs(inflow.sum()) * S_PER_H:,.0f} Sm³/h, and no one entry "
+        f"can take that up. Leave exactly one of {listing(points.id[is_here & points.is_entry])} without a "
+        "flow, or fix the pressure at those that have none."
     )
