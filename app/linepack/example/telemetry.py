@@ -16,7 +16,7 @@ from linepack.physics.constants import S_PER_H
 
 _US_PER_S = 1_000_000
 _US_PER_H = round(S_PER_H) * _US_PER_S
-_LOST_SHARE = 0.0015  # of what comes in: leaks and venting
+_LOST_SHARE = 0.001  # of what comes in: leaks and venting
 _CHLORIDE_KG_SM3 = 0.3e-6
 _DAILY = ("daily_volume", "gcv", "chloride")
 
