@@ -123,7 +123,7 @@ def _start(
         offset_s = (time_us - to_microseconds(start_of(day))) / SECOND_US
     day, offset_s = day or default_day, 0.0 if isnan(offset_s) else offset_s
     if not FIRST_DAY <= day <= LAST_DAY or not 0 <= offset_s < day_length_s(day):
-        message = f"The time is outside gas day {day}, which runs for {day_length_s(day) / S_PER_H:g} hours from 07:00."
+        message = f"The time is outside gas day {day}: {day_length_s(day) / S_PER_H:g} hours from 07:00."
         raise _RowError("valid_from" if stamp else "time", message, "Correct the time or the day.")
     return day, offset_s
 

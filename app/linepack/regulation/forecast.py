@@ -29,7 +29,6 @@ from linepack.regulation.nominations import (
     Nomination,
     PresentFlows,
     present_flows,
-    require_known,
     with_flows_held,
 )
 from linepack.regulation.operating import scenario_of
@@ -79,7 +78,12 @@ def forecast(
             no_model = str(error)
     present = present_flows(live, scenario)
     expected = _expected(live, present, nominations, left_s, warnings)
-    require_known(network, expected.start_sm3_s, "Nominate a flow for each, from the start of the day.")
+    if names := list(network.points.id[np.isnan(expected.start_sm3_s)]):
+        raise NoResultError(
+            f"Nothing tells the present flow at {listing(names)}: no meter, no volume for the previous "
+            "day and no model. Nominate a flow for each, from the start of the day.",
+            names,
+        )
     warnings += present.notices(network, np.flatnonzero(expected.held_s > 0).tolist())
 
     run = None
@@ -99,7 +103,7 @@ def forecast(
     line_pack_sm3 = [live.totals.line_pack_sm3 + float(passed @ network.points.sign) for passed in passed_sm3]
     if min(line_pack_sm3) <= 0:
         raise NoResultError(
-            f"The expected flows would take more gas than the pipes hold ({line_pack_sm3[0]:,.0f} Sm³) before the "
+            f"The expected flows would empty the pipes, which hold {line_pack_sm3[0]:,.0f} Sm³, before the "
             "day ends. Check the nominations and their units, and the flow meters."
         )
     spread_sm3 = _spread(live, present, expected, passed_sm3[-1])

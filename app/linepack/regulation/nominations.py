@@ -6,7 +6,6 @@ from datetime import date
 
 import numpy as np
 
-from linepack.errors import NoResultError
 from linepack.hydraulics.steady import solve_steady
 from linepack.model.gasday import ONE_DAY, start_of
 from linepack.model.network import Network
@@ -92,14 +91,6 @@ def present_flows(calculation: Calculation, scenario: Scenario | None) -> Presen
         np.where(source == "meter", meter_sigma, UNMETERED_SIGMA_SHARE * np.abs(flow_sm3_s)),
         source,
     )
-
-
-def require_known(network: Network, flow_sm3_s: Floats, remedy: str) -> None:
-    if names := list(network.points.id[np.isnan(flow_sm3_s)]):
-        raise NoResultError(
-            f"Nothing tells the present flow at {listing(names)}: no meter, no volume for the previous day and no model. {remedy}",
-            names,
-        )
 
 
 def with_flows_held(

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from linepack.hydraulics.transient.limits import minimum_of
 from linepack.hydraulics.transient.result import Breach
 from linepack.model.network import Network
 from linepack.model.table import optional
@@ -14,5 +15,5 @@ def breach_figures(network: Network, breach: Breach) -> dict[str, Any]:
         "node": network.nodes.id[breach.node],
         "cause": breach.cause,
         "limit_bara": optional(breach.limit_pa / PA_PER_BAR),
-        "limit_of": breach.limit_of,
+        "limit_of": minimum_of(network, breach),
     }

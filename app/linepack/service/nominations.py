@@ -82,7 +82,8 @@ def _refuse_overlap(upload: Upload, earlier: Iterable[Nomination], later: Iterab
     first, second = ({(each.gas_day, each.point) for each in part} for part in (earlier, later))
     if both := sorted({point for _, point in first & second}):
         raise ConflictError(
-            f"{upload.name} nominates {listing(both)} for the same day as another file. Keep each point's day in one file."
+            f"{upload.name} nominates {listing(both)} for the same day as another file. "
+            "Keep each point's day in one file."
         )
 
 

@@ -43,6 +43,7 @@ def _print_forecast(found: dict[str, Any]) -> None:
             "yellow",
         )
     states = " to ".join(dict.fromkeys(found[name] or "-" for name in ("state_at_low", "state_at_high")))
+    interval = " to ".join(number(found[f"closing_line_pack_{end}_sm3"]) for end in ("low", "high"))
     pairs = [
         (f"Line pack at {_clock(found['measured_at'])}", f"{number(found['line_pack_sm3'])} Sm³"),
         ("Still to come in", f"{number(found['inflow_sm3'])} Sm³"),
@@ -57,12 +58,12 @@ def _print_forecast(found: dict[str, Any]) -> None:
         ),
         (
             "95 % interval, if flows hold",
-            f"{number(found['closing_line_pack_low_sm3'])} to {number(found['closing_line_pack_high_sm3'])} Sm³ ({states})",
+            f"{interval} Sm³ ({states})",
         ),
     ]
     if found["action"] in ("buy", "sell"):
-        energy_mwh = found["energy_to_optimum_mwh"]
-        amount = f"{number(energy_mwh and abs(energy_mwh), 1)} MWh ({number(abs(found['volume_to_optimum_sm3']))} Sm³)"
+        energy_mwh, volume_sm3 = found["energy_to_optimum_mwh"], found["volume_to_optimum_sm3"]
+        amount = f"{number(energy_mwh and abs(energy_mwh), 1)} MWh ({number(abs(volume_sm3))} Sm³)"
         pairs.append(("To reach the optimum", f"{found['action']} {amount}"))
     if found["method"] == "transient":
         pairs.append(("First limit broken", breach_text(found["survival"]) if found["survival"] else "none"))

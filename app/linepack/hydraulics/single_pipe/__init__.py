@@ -22,7 +22,7 @@ _METHODS = {"lines": (grids.lines, 5, 100, 500), "collocation": (grids.collocati
 MAX_INTEGRATOR_STEPS = 20_000
 
 
-def check_size(network: Network, scenario: Scenario, duration_s: float, detail: Detail) -> Schedule:
+def _checked_plan(network: Network, scenario: Scenario, duration_s: float, detail: Detail) -> Schedule:
     """The run's timetable. Refuses at once what the detailed model cannot take."""
     if len(network.pipes) != 1 or len(network.links) or not network.pipes.in_service[0]:
         raise InputError(
@@ -48,7 +48,7 @@ def simulate_pipe(
     watch: Sequence[str] | None = None,
 ) -> DetailedPipe:
     """Follow the timed changes, from the steady solver's state, in which the gas has one temperature."""
-    schedule = check_size(network, scenario, duration_s, detail)
+    schedule = _checked_plan(network, scenario, duration_s, detail)
     watched = watched_rows(network, scenario, watch)
     start = solve_steady(network, scenario)
     make_grid, _, usual, _ = _METHODS[detail.method]

@@ -1,6 +1,7 @@
 """The compressor and the cooler that feed the pipe, and so the temperature of the gas that enters it."""
 
 from dataclasses import dataclass
+from math import nan
 
 from linepack.model.gas import Gas
 from linepack.physics import thermal
@@ -35,10 +36,10 @@ class Feed:
 
 @dataclass(frozen=True)
 class FeedDuty:
-    discharge_k: float | None  # None with no compressor, as is the power
+    discharge_k: float  # NaN with no compressor, as is the power
     inlet_k: float
-    power_w: float | None
-    cooling_w: float | None  # None with no cooler
+    power_w: float
+    cooling_w: float  # NaN with no cooler
 
 
 def feed_duty(
@@ -50,10 +51,10 @@ def feed_duty(
     heat_capacity_j_kg_k: float,
 ) -> FeedDuty:
     hot_k, inlet_k = feed.temperatures(pressure_pa, ambient_k, gas)
-    cooling_w = None
+    cooling_w = nan
     if feed.cooler_outlet_k is not None:
         cooling_w = thermal.heat_flow(mass_flow_kg_s, heat_capacity_j_kg_k, inlet_k, hot_k)
     if feed.compressor is None:
-        return FeedDuty(None, inlet_k, None, cooling_w)
+        return FeedDuty(nan, inlet_k, nan, cooling_w)
     power_w = thermal.heat_flow(mass_flow_kg_s, heat_capacity_j_kg_k, feed.compressor.suction_k, hot_k)
     return FeedDuty(hot_k, inlet_k, power_w, cooling_w)

@@ -123,8 +123,8 @@ class Pipe:
                     else "Make the change in smaller steps, or choose another formula for Z."
                 )
                 raise NoResultError(
-                    f"At {solver.t:.4g} s the change is too sharp for {len(pressure_pa)} points of the method "
-                    f"{self._detail.method}, or the gas leaves the range of the formula for Z. {remedy}",
+                    f"At {solver.t:.4g} s the change is too sharp for {len(pressure_pa)} points, "
+                    f"or the gas leaves the range of the formula for Z. {remedy}",
                     self._law.pipes.id[:1],
                 )
             yield solver

@@ -33,7 +33,9 @@ class Resolution:
     tolerance: float = 5e-4  # a step is shortened until no pressure strays further from a straight line
 
 
-def check_size(network: Network, scenario: Scenario, duration_s: float, resolution: Resolution) -> Schedule:
+def _checked_plan(
+    network: Network, scenario: Scenario, duration_s: float, resolution: Resolution
+) -> Schedule:
     """The run's timetable. Refuses at once a run that is too large."""
     schedule = plan(scenario, duration_s, resolution.step_s)
     length_m = network.pipes.length_m[network.pipes.in_service]
@@ -42,7 +44,7 @@ def check_size(network: Network, scenario: Scenario, duration_s: float, resoluti
     cells = int(cell_counts(length_m, resolution.cell_m).sum())
     if cells * schedule.steps > MAX_CELL_STEPS:
         raise TooLargeError(
-            f"The study needs {schedule.steps:,} steps of {cells:,} cells, and the limit is {MAX_CELL_STEPS:,} "
+            f"The study needs {schedule.steps:,} steps of {cells:,} cells; the limit is {MAX_CELL_STEPS:,} "
             "steps times cells. Ask for fewer hours, a longer step or longer cells."
         )
     return schedule
@@ -60,7 +62,7 @@ def simulate_transient(
     If the pressure collapses, or climbs past all bounds, the result ends there and `stop` says so.
     Raises NoResultError if there is no starting state.
     """
-    schedule = check_size(network, scenario, duration_s, resolution)
+    schedule = _checked_plan(network, scenario, duration_s, resolution)
     watched = watched_rows(network, scenario, watch)
     start = solve_steady(network, scenario)
     rows = np.flatnonzero(

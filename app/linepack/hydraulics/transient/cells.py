@@ -35,7 +35,7 @@ def cell_counts(length_m: Floats, cell_m: float | None) -> Ints:
     counts = np.maximum(np.ceil(counts - 1e-9), 1)
     if counts.sum() > MAX_CELLS:
         raise TooLargeError(
-            f"The study needs {counts.sum():,.0f} cells, and the limit is {MAX_CELLS:,}. Ask for longer cells."
+            f"The study needs {counts.sum():,.0f} cells; the limit is {MAX_CELLS:,}. Ask for longer cells."
         )
     return np.asarray(counts, np.int64)
 

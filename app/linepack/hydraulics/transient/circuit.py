@@ -82,7 +82,7 @@ class Circuit:
         return np.exp(-2 * head_exponent(height_m, np.array(temperature_k), np.array(z), scenario.gas))
 
     def take_over(self, state: NetworkState, site_pa: Floats, before: Moment) -> Moment:
-        """Where the last phase left off. The gas is carried over as it is; the pressures are a first guess."""
+        """Where the last phase left off. The gas is carried over as it is; the pressures are a guess."""
         size, held_sm3 = self.layout.size, before.held_sm3
         pressure_pa = np.full(size, site_pa.max())
         known = self._live[~np.isnan(state.node_pressure_pa[self._live])]
@@ -96,7 +96,7 @@ class Circuit:
         return replace(before, pressure_pa=pressure_pa, flow_sm3_s=flow)
 
     def node_at(self, vertex: int, pressure_pa: Floats) -> int:
-        """A node to name for a vertex: one that draws gas there, or the lower end of the pipe that it is in."""
+        """A node to name for a vertex: one that draws gas there, or the lower end of its pipe."""
         cells, junction = self.cells, self.layout.junction
         if vertex < len(cells.inner_sites):
             pipe = cells.site_pipe[cells.inner_sites[vertex]]
@@ -173,7 +173,7 @@ def _layout(network: Network, scenario: Scenario, cells: Cells) -> Layout:
     )
     if (unknown := np.setdiff1d(layout.pipes[:-ties], cells.rows)).size:
         raise InputError(
-            f"A timed change lets gas into {listing(pipes.id[unknown])}, whose starting pressure is not known. "
+            f"A timed change lets gas into {listing(pipes.id[unknown])}, whose pressure is not known. "
             "Add a `pressure` row, with no time, for one node of that section."
         )
     inner, junction = len(cells.inner_sites), layout.junction[:ground]

@@ -6,9 +6,10 @@ from dataclasses import fields
 import numpy as np
 
 from linepack.errors import InputError, TooLargeError
+from linepack.hydraulics.limits import node_bounds
 from linepack.hydraulics.steady import notices
 from linepack.hydraulics.topology import node_inflow
-from linepack.hydraulics.transient.limits import NodeLimits
+from linepack.hydraulics.transient.limits import note_crossings
 from linepack.hydraulics.transient.result import Breach, Instant, Series, Switch, Transient
 from linepack.model.network import Network
 from linepack.model.notice import Notice, listing
@@ -52,7 +53,6 @@ class Recorder:
         self, network: Network, scenario: Scenario, watched: dict[str, Ints], first: Instant
     ) -> None:
         self._network, self._watched, self._first = network, watched, first
-        self._maxima = NodeLimits.maxima(network)
         self._low: dict[int, Breach] = {}
         self._high: dict[int, Breach] = {}
         self._switches: list[Switch] = []
@@ -64,16 +64,15 @@ class Recorder:
 
     def begin_phase(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._minima = NodeLimits.minima(self._network, scenario.min_pressure_pa)
+        self._lowest_pa, self._highest_pa = node_bounds(self._network, scenario)
         # A consumer that had no supply to begin with is the starting state's warning, not an event.
         was_fed = ~np.isnan(self._first.state.node_pressure_pa)
         self._drawn_on = np.flatnonzero(was_fed & (node_inflow(self._network, scenario.point_flow_sm3_s) < 0))
 
     def add(self, now: Instant, *, planned: bool) -> None:
         before, pressure_pa = self.last, now.state.node_pressure_pa
-        times_s = (before.time_s, now.time_s)
-        self._minima.passed(times_s, before.state.node_pressure_pa, pressure_pa, self._low)
-        self._maxima.passed(times_s, before.state.node_pressure_pa, pressure_pa, self._high)
+        note_crossings(self._low, "min_pressure", self._lowest_pa, before, now)
+        note_crossings(self._high, "max_pressure", self._highest_pa, before, now)
         for node in self._drawn_on[np.isnan(pressure_pa[self._drawn_on])].tolist():
             self._low.setdefault(node, Breach(before.time_s, node, "cut_off"))
         if len(self._switches) < _MOST_SWITCHES:
@@ -96,7 +95,7 @@ class Recorder:
                 now.net_inflow_sm3,
                 state.node_pressure_pa[lowest],
                 lowest,
-                np.fmin.reduce(state.node_pressure_pa - self._minima.limit_pa),
+                np.fmin.reduce(state.node_pressure_pa - self._lowest_pa),
             )
         )
         values = (

@@ -28,7 +28,6 @@ class Breach:
     node: int
     cause: str  # min_pressure, max_pressure, cut_off, collapse or overpressure
     limit_pa: float = nan
-    limit_of: str | None = None  # the node or pipe whose limit it is, or `system`
 
 
 @dataclass(frozen=True)

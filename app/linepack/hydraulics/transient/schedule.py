@@ -67,19 +67,24 @@ class Schedule:
         yield phase.end_s
 
 
-def plan(scenario: Scenario, duration_s: float, step_s: float | None = None) -> Schedule:
-    """Cut the run at each timed change. Refuses a run that is too long or too finely stepped."""
+def check_times(duration_s: float, step_s: float | None) -> None:
     if not duration_s >= _SHORTEST_S:
         raise InputError("A study needs some time to run over. Give a number of hours above zero.")
     if duration_s > MAX_HOURS * S_PER_H:
         raise TooLargeError(f"A study runs for at most {MAX_HOURS} hours. Ask for fewer.")
+    if step_s is not None and not _SHORTEST_S <= step_s <= MAX_HOURS * S_PER_H:
+        raise InputError(
+            f"The step must be from {_SHORTEST_S} s to {MAX_HOURS} hours. Give another, or none."
+        )
+
+
+def plan(scenario: Scenario, duration_s: float, step_s: float | None = None) -> Schedule:
+    """Cut the run at each timed change. Refuses a run that is too long or too finely stepped."""
+    check_times(duration_s, step_s)
     if step_s is None:
         step_s = max(
             (step for step in _ROUND_STEPS_S if step <= duration_s / _LEAST_STEPS), default=_SHORTEST_S
         )
-    if not _SHORTEST_S <= step_s < np.inf:
-        raise InputError(f"The time step must be at least {_SHORTEST_S} s. Give a longer one, or none.")
-
     end_s = round(duration_s, _TIME_DIGITS)
     by_time: dict[float, list[Change]] = {0.0: []}
     for change in scenario.timed:
