@@ -1,0 +1,89 @@
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from linepack.cli import calculators, options
+from linepack.cli.calculators import value
+from linepack.cli.output import number, print_json, print_pairs, print_warnings, say
+from linepack.files.tables import ReadOptions
+from linepack.service.calculator import calculate_tank
+
+app = typer.Typer()
+
+_TANK = (
+    ("Working capacity C (Art. 24(2))", "working_capacity_m3", 1, "m³"),
+    ("Drawn V_e (Art. 24(3))", "drawn_m3", 1, "m³"),
+    ("Use coefficient K_u (Art. 24(5))", "use_coefficient", 3, ""),
+    ("Z", "z", 4, ""),
+    ("Content V_0 (Art. 23)", "content_nm3", 1, "Nm³"),
+    ("", "content_sm3", 1, "Sm³"),
+    ("Content when full", "full_content_nm3", 1, "Nm³"),
+    ("", "full_content_sm3", 1, "Sm³"),
+)
+_CURVE = (
+    ("Demand of the day", "demand_sm3", 0, "Sm³"),
+    ("Supply of the day", "supply_sm3", 0, "Sm³"),
+    ("Capacity needed", "needed_capacity_sm3", 1, "Sm³"),
+    ("Tank volume needed", "needed_volume_m3", 1, "m³"),
+    ("Tanks of this size needed", "needed_tank_count", 0, ""),
+)
+
+
+@app.command(rich_help_panel=options.STUDIES)
+def tank(
+    context: typer.Context,
+    volume: Annotated[str | None, value("The geometric volume, such as 1000m3.")] = None,
+    max_pressure: Annotated[str | None, value("p_i, such as 16bara.")] = None,
+    inlet_pressure: Annotated[str | None, value("p, down to which it can be drawn.")] = None,
+    pressure: Annotated[str | None, value("p_f, the present pressure.")] = None,
+    load_curve: Annotated[
+        Path | None, value("A day of `time,demand_sm3_h`, and perhaps `supply_sm3_h`.", metavar="FILE")
+    ] = None,
+    temperature: Annotated[str | None, value("For the content, such as 15C.", calculators.GAS)] = None,
+    z: Annotated[str | None, value("For the content, in place of a gas.", calculators.GAS, "NUMBER")] = None,
+    gravity: calculators.Gravity = None,
+    composition: calculators.Composition = None,
+    molar_mass: calculators.MolarMass = None,
+    critical_pressure: calculators.CriticalPressure = None,
+    critical_temperature: calculators.CriticalTemperature = None,
+    z_method: calculators.ZFormula = None,
+    encoding: options.Encoding = None,
+    delimiter: options.Delimiter = None,
+    decimal: options.Decimal = None,
+    sheet: options.Sheet = None,
+    as_json: options.AsJson = False,
+) -> None:
+    r"""An above-ground tank, and the capacity that a daily load curve needs (Art. 22-24). No database.
+
+    This gives C = 11,843.1 m³ and K_u = 0.75:
+
+    linepack tank --volume 1000m3 --max-pressure 16bara \
+      --inlet-pressure 4bara --pressure 7bara
+    """
+    reading = ReadOptions(encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet)
+    result = calculate_tank(context.params, load_curve and options.upload(load_curve), reading)
+    if as_json:
+        return print_json(result)
+    if pairs := _pairs(result, _TANK):
+        say("The tank", "bold")
+        print_pairs(pairs)
+    if curve := result["load_curve"]:
+        say("The load curve (Art. 24(1))", "bold")
+        print_pairs(
+            [
+                *_pairs(curve, _CURVE),
+                ("Fullest at", curve["fullest_at"]),
+                ("Emptiest at", curve["emptiest_at"]),
+            ]
+        )
+    print_warnings(result["warnings"])
+
+
+def _pairs(figures: Mapping[str, Any], lines: tuple[tuple[str, str, int, str], ...]) -> list[tuple[str, str]]:
+    return [
+        (label, f"{number(figures[name], digits)} {unit}".strip())
+        for label, name, digits, unit in lines
+        if figures[name] is not None
+    ]
