@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from linepack.hydraulics.estimation import notices, observability
+from linepack.hydraulics.estimation.blame import share_blame
+from linepack.hydraulics.estimation.equations import NO_SLACK
 from linepack.hydraulics.estimation.fit import Fit
 from linepack.hydraulics.estimation.gauges import Gauges
-from linepack.hydraulics.estimation.suspects import screen
+from linepack.hydraulics.estimation.screening import screen
 from linepack.hydraulics.topology import totals
 from linepack.model.network import Network
 from linepack.model.scenario import NetworkState
@@ -45,8 +47,10 @@ class Estimate:
 
         What `state` leaves open has here one of the many values that fit. NaN where none does.
         """
+        is_left_out = self._fit.is_left_out.copy()
+        is_left_out[self._fit.packing] = False
         with np.errstate(all="ignore"):
-            fit = self._fit.without_slack()
+            fit = self._fit.refitted(is_left_out, NO_SLACK)
         value = observability.values(fit)[0]
         value[~fit.has_converged[fit.unknowns.island]] = np.nan
         return _by_element(fit, value, self.state.link_state)
@@ -64,7 +68,8 @@ def estimate_state(network: Network, law: PipeLaw, link_state: Texts, gauges: Ga
     # An island may diverge. That is found from its results, and must not stop the others.
     with np.errstate(all="ignore"):
         fit = Fit(network, law, link_state, gauges)
-        found = screen(fit)
+        screen(fit)
+        fit, found = share_blame(fit)
         is_known = observability.determined(fit)
         value, sigma = (np.where(is_known, column, np.nan) for column in observability.values(fit))
         state = _by_element(fit, value, link_state)

@@ -43,6 +43,14 @@ class Linearised:
     weight: Floats  # of each row: one over the variance of its misfit
 
 
+@dataclass(frozen=True, eq=False)
+class FlowKnowledge:
+    """What the last fit showed of the flow in each pipe and resistor."""
+
+    spread_sm3_s: Floats
+    direction: Floats  # 1 or -1 where it is beyond doubt, else 0
+
+
 def signed_root(squared: Floats) -> Floats:
     return np.asarray(np.sign(squared) * np.sqrt(np.abs(squared)))
 
@@ -60,6 +68,8 @@ class Equations:
         self.branch_flow = np.concatenate(
             [unknowns.pipes.start + pipes, unknowns.links.start + unknowns.resistors]
         )
+        has_fixed_loss = self._resistors.pressure_loss_pa > 0
+        self.needs_direction = np.concatenate([np.zeros(len(pipes), bool), has_fixed_loss])
         self._apart = np.flatnonzero(self._start != self._end)
         law_row = len(unknowns.balance_home) + np.arange(len(self._start))
         self.row = np.concatenate([unknowns.balance, law_row, law_row, law_row[self._apart]])
@@ -87,8 +97,8 @@ class Equations:
         points = self.unknowns.points
         return totals(self.unknowns.island[points], np.abs(state[points]), self.unknowns.islands) / 2
 
-    def linearise(self, state: Floats, spread_sm3_s: Floats, slack: Slack) -> Linearised:
-        """`spread_sm3_s` is how well the flow of each pipe and resistor is known.
+    def linearise(self, state: Floats, known: FlowKnowledge, slack: Slack) -> Linearised:
+        """Every row, about a state.
 
         A loss is flat at zero flow, where its tangent would make an unknown flow seem to have no
         effect on the pressure. So each slope is taken at the root mean square of the possible flows.
@@ -106,8 +116,13 @@ class Equations:
 
         squared, flow = state[unknowns.pressures], state[self.branch_flow]
         pressure_pa = np.clip(signed_root(squared), 0.01 * self._level_pa, HIGHEST_PA)
-        known = np.stack([pressure_pa[self._start], pressure_pa[self._end], flow, spread_sm3_s])
-        terms = np.hstack([self._pipe_terms(*known[:, :count]), self._resistor_terms(*known[:, count:])])
+        given = np.stack([pressure_pa[self._start], pressure_pa[self._end], flow, known.spread_sm3_s])
+        terms = np.hstack(
+            [
+                self._pipe_terms(given[:, :count]),
+                self._resistor_terms(given[:, count:], known.direction[count:]),
+            ]
+        )
         # A pipe with no temperature or no Z has no law, and so says nothing about its pressures.
         has_law = np.isfinite(terms).all(axis=0)
         a, b, need, slope, typical_need, doubt = np.where(has_law, terms, 0.0)
@@ -120,15 +135,16 @@ class Equations:
             weight=np.concatenate([1 / balance_variance, has_law / law_variance]),
         )
 
-    def _pipe_terms(self, start_pa: Floats, end_pa: Floats, flow: Floats, spread: Floats) -> Floats:
+    def _pipe_terms(self, given: Floats) -> Floats:
         """a, b and need in a p1² - b p2² = need; its slope and typical size; any further doubt in it."""
+        start_pa, end_pa, flow, spread = given
         a, b, c = self._law.coefficients(start_pa, end_pa)
         typical_loss, slope = self._law.loss(np.hypot(flow, spread))
         return np.stack([a, b, c * self._law.loss(flow)[0], c * slope, c * typical_loss, np.zeros_like(c)])
 
-    def _resistor_terms(self, start_pa: Floats, end_pa: Floats, flow: Floats, spread: Floats) -> Floats:
+    def _resistor_terms(self, given: Floats, direction: Floats) -> Floats:
         """As for pipes. A fixed loss comes before a drag factor, and is in doubt while the direction is."""
-        links, law = self._resistors, self._law
+        (start_pa, end_pa, flow, spread), links, law = given, self._resistors, self._law
         if not len(links):
             return np.empty((6, 0))
         known_k = law.temperature_k[~np.isnan(law.temperature_k)]
@@ -138,15 +154,13 @@ class Equations:
         inlet_density = density(inlet_pa, temperature_k, z, law.gas)
         drag = stations.drag_coefficient(links.drag_factor, links.diameter_m, inlet_density, law.gas)
         drag = np.where(loss_pa > 0, 0.0, drag)
-        width, typical = np.maximum(spread, stations.FULL_LOSS_FROM_SM3_S), np.hypot(flow, spread)
-        direction = np.tanh(flow / width)
-        undecided = 1 - direction**2
+        typical = np.hypot(flow, spread)
         in_pa = np.stack(
             [
                 drag * flow * np.abs(flow) + loss_pa * direction,
-                2 * drag * typical + loss_pa * undecided / width,
+                2 * drag * typical,
                 drag * typical**2 + loss_pa,
-                loss_pa * undecided,
+                loss_pa * (direction == 0),
             ]
         )
         return np.vstack([np.ones((2, len(links))), in_pa * (start_pa + end_pa)])

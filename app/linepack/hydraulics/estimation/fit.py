@@ -7,9 +7,9 @@ import numpy as np
 
 from linepack.hydraulics.estimation.equations import (
     HIGHEST_PA,
-    NO_SLACK,
     TOP_VELOCITY_M_S,
     Equations,
+    FlowKnowledge,
     Slack,
     signed_root,
 )
@@ -21,12 +21,18 @@ from linepack.model.network import Network
 from linepack.model.table import Flags, Floats, Ints, Texts
 from linepack.physics.pipelaw import PipeLaw
 
+SETTLING_ROUNDS = 3  # of fitting and respreading
 _MOST_STEPS = 30
 _FULL_STEPS = 15  # later ones are halved, which stills an oscillation
 # Steps are measured in standard deviations of the unknown.
 _SETTLED_FLOW, _SETTLED_PRESSURE, _ACCEPTED = 1e-2, 1e-3, 0.2
+_SURE_SIGMAS = 8.0  # a flow found from a drop of four sigmas has twice as many
 _UNGAUGED_PA, _LOWEST_PA = 40e5, 0.5e5
-_FLOW_LIMIT = 1e3  # capacities; it only keeps a diverging island finite
+# These only keep a diverging island finite. The flow limit is in capacities.
+_FLOW_LIMIT, _SQUARED_LIMIT_PA2 = 1e3, 1e24
+# Steps beyond so many capacities, or times a level's squared pressure, are damped. That keeps the
+# values that nothing determines within reason, and does not move the others.
+_FLOW_STRIDE, _PRESSURE_STRIDE = 30.0, 100.0
 _LARGEST = 1e15  # of a reading or a sigma, so that their squares stay finite
 
 
@@ -50,6 +56,9 @@ class Fit:
         self.value = np.append(gauges.value.clip(-_LARGEST, _LARGEST), np.zeros(unknowns.islands))
         least = np.where(self.is_pressure, 1.0, FLOW_SIGMA_FLOOR_SM3_S)
         self.sigma = np.append(gauges.sigma, np.zeros(unknowns.islands)).clip(least, _LARGEST)
+        self.is_one_way = np.isin(
+            self.reads, unknowns.points.start + np.flatnonzero(network.points.category != "storage")
+        )
         self.is_left_out = np.zeros(len(self.reads), bool)
         self.doubt = np.zeros(len(self.reads))  # widens the sigma of a reading that may be wrong
 
@@ -57,13 +66,17 @@ class Fit:
         self.equations = equations = Equations(network, law, unknowns, level_pa)
         self.normal = NormalEquations(equations.row, equations.column, unknowns.size)
         self._limit = _FLOW_LIMIT * equations.capacity_sm3_s
-        self._limit[unknowns.pressures] = (10 * HIGHEST_PA) ** 2
+        self._limit[unknowns.pressures] = _SQUARED_LIMIT_PA2
+        self._damping = 1 / (_FLOW_STRIDE * equations.capacity_sm3_s) ** 2
+        self._damping[unknowns.pressures] = 1 / (_PRESSURE_STRIDE * level_pa**2) ** 2
         self.state = np.zeros(unknowns.size)
         self.state[unknowns.pressures] = level_pa**2
         # Until the first variances are known: flows to within 1 m/s, and pressures to 1 %.
         self.variance = (equations.capacity_sm3_s / TOP_VELOCITY_M_S) ** 2
         self.variance[unknowns.pressures] = (0.02 * level_pa**2) ** 2
-        self._spread = np.sqrt(self.variance[equations.branch_flow])
+        spread = np.sqrt(self.variance[equations.branch_flow])
+        self._known = FlowKnowledge(spread, np.zeros(len(spread)))
+        self._may_assume = equations.needs_direction
         self.has_converged = np.zeros(unknowns.islands, bool)
 
     def level_pressures(self) -> Floats:
@@ -106,6 +119,12 @@ class Fit:
         self.variance = np.where(is_lost, self.variance, variance)
         self.has_converged = ~self.islands_with(is_lost | (np.abs(step) > _ACCEPTED * np.sqrt(self.variance)))
 
+    def covariance_with(self, reading: int) -> Floats:
+        """Between one reading's unknown and each reading's."""
+        unit = np.zeros(self.unknowns.size)
+        unit[self.reads[reading]] = 1.0
+        return np.nan_to_num(self.normal.solve(unit)[self.reads])
+
     def islands_with(self, which_unknowns: Flags | Ints) -> Flags:
         return np.bincount(self.unknowns.island[which_unknowns], minlength=self.unknowns.islands) > 0
 
@@ -114,10 +133,12 @@ class Fit:
         self.sigma[self.packing] = np.maximum(
             self.slack.packing * equations.throughput(self.state), equations.precision_sm3_s[unknowns.packing]
         )
-        self.linearised = linear = equations.linearise(self.state, self._spread, self.slack)
+        self.linearised = linear = equations.linearise(self.state, self._known, self.slack)
         weight, shut_weight = self.weights(), unknowns.is_shut / (FLOW_SIGMA_FLOOR_SM3_S / 100) ** 2
         self.normal.factor(
-            linear.entries, linear.weight, totals(self.reads, weight, unknowns.size) + shut_weight
+            linear.entries,
+            linear.weight,
+            totals(self.reads, weight, unknowns.size) + shut_weight + self._damping,
         )
         by_readings = weight * (self.value - self.fitted()) * self.scale()
         by_equations = linear.entries * (linear.weight * linear.misfit)[equations.row]
@@ -127,28 +148,33 @@ class Fit:
             - shut_weight * self.state
         )
 
-    def respread(self) -> bool:
+    def respread(self, *, is_clean: bool) -> bool:
         """Bring the range over which losses are linearised into line with the variances.
 
-        Returns whether that changes a slope enough to call for another fit.
+        Returns whether that calls for another fit. Only a fit with no gross error shows directions.
         """
         branches = self.equations.branch_flow
         flow, sigma = self.state[branches], np.sqrt(self.variance[branches])
-        before = np.hypot(flow, self._spread)
+        old, before = self._known, np.hypot(flow, self._known.spread_sm3_s)
         # A flow found from pressures has a sigma inverse to its slope: the geometric mean is consistent.
-        spread = np.minimum(sigma, np.sqrt(sigma * before))
-        self._spread = np.minimum(spread, self.equations.capacity_sm3_s[branches])
-        after = np.hypot(flow, self._spread)
-        return bool((np.abs(after - before) > 0.3 * after).any())
+        spread = np.minimum(sigma, np.sqrt(sigma * before)).clip(max=self.equations.capacity_sm3_s[branches])
+        shown = np.sign(flow) * (np.abs(flow) > _SURE_SIGMAS * sigma)
+        # A direction that a fit then contradicts is never assumed again.
+        self._may_assume = self._may_assume & (shown * old.direction >= 0)
+        direction = np.where(is_clean & (old.direction == 0), shown, old.direction) * self._may_assume
+        self._known, after = FlowKnowledge(spread, direction), np.hypot(flow, spread)
+        return bool(((np.abs(after - before) > 0.3 * after) | (direction != old.direction)).any())
 
-    def without_slack(self) -> Self:
-        """The same readings, fitted anew to the exact steady equations."""
-        steady = copy(self)
-        steady.normal = NormalEquations(self.equations.row, self.equations.column, self.unknowns.size)
-        steady.slack, steady.sigma, steady.is_left_out = NO_SLACK, self.sigma.copy(), self.is_left_out.copy()
-        steady.is_left_out[self.packing] = False
-        steady.converge()
-        return steady
+    def refitted(self, is_left_out: Flags, slack: Slack) -> Self:
+        """A copy, fitted anew with other readings left out or another slack."""
+        other = copy(self)
+        other.normal, other.sigma = self.normal.unfactored(), self.sigma.copy()
+        other.is_left_out, other.slack = is_left_out, slack
+        for _ in range(SETTLING_ROUNDS):
+            other.converge()
+            if not other.respread(is_clean=False) and other.has_converged.all():
+                break
+        return other
 
     def propagate(self, gradient: Floats) -> tuple[Floats, float]:
         """For a function of the unknowns: its derivative by each gauge, and the variance from the slack."""

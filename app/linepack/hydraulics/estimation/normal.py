@@ -1,6 +1,8 @@
 """The normal equations of a sparse least-squares problem: solutions, and each unknown's variance."""
 
+from copy import copy
 from itertools import pairwise
+from typing import Self
 
 import numpy as np
 import qdldl
@@ -32,6 +34,12 @@ class NormalEquations:
         self._upper = csc_array((np.zeros(len(places)), places % size, starts), shape=(size, size))
         self._solver: qdldl.Solver | None = None
 
+    def unfactored(self) -> Self:
+        """The same pattern, with a factorisation of its own."""
+        other = copy(self)
+        other._upper, other._solver = self._upper.copy(), None
+        return other
+
     def factor(self, entries: Floats, row_weight: Floats, own_weight: Floats) -> None:
         products = (entries * row_weight[self._row])[self._left] * entries[self._right]
         data = np.bincount(self._place, products, len(self._upper.data)).astype(np.float64)
@@ -45,12 +53,6 @@ class NormalEquations:
     def solve(self, right_side: Floats) -> Floats:
         assert self._solver is not None
         return np.asarray(self._solver.solve(right_side))
-
-    def covariance_with(self, unknown: int) -> Floats:
-        """One column of G⁻¹."""
-        unit = np.zeros(self._size)
-        unit[unknown] = 1.0
-        return self.solve(unit)
 
     def variances(self) -> Floats:
         """The diagonal of G⁻¹, for about the cost of a few factorisations."""

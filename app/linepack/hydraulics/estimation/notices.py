@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from linepack.hydraulics.estimation.blame import Contradiction
 from linepack.hydraulics.estimation.fit import Fit
-from linepack.hydraulics.estimation.suspects import Contradiction
 from linepack.hydraulics.topology import components
 from linepack.model.network import Network
 from linepack.model.notice import Notice, listing

@@ -8,7 +8,7 @@ from linepack.model.table import Flags, Floats
 
 # A value is of use if its standard deviation is within the larger of each pair.
 _PRESSURE_SHARE, _PRESSURE_BOUND_PA = 0.05, 0.5e5  # of its level's median gauge
-_FLOW_SHARE, _THROUGHPUT_SHARE = 0.25, 0.05  # of itself, and of its island's throughput
+_FLOW_SHARE, _THROUGHPUT_SHARE = 0.15, 0.05  # of itself, and of its island's throughput
 _PIPE_BOUND_M_S = 1.0  # in a pipe, this caps the share of the throughput
 _AT_REST_M_S = 0.05  # the bound where nothing passes through
 

@@ -1,0 +1,100 @@
+"""Which readings could each account for a contradiction, and how the fit allows for not knowing."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from linepack.hydraulics.estimation.fit import Fit
+from linepack.hydraulics.estimation.screening import Residuals
+from linepack.model.table import Floats, Ints
+
+# Two explanations are rivals if their sums of squares differ by less: odds of about 90 to 1.
+_RIVAL_MARGIN = 9.0
+# A normalised residual within this share of the suspect's is worth a trial: a large error
+# moves the state too far for the linearised answer to be trusted.
+_NEAR = 0.95
+_TRIALS_EACH, _TRIALS_IN_ALL = 3, 9
+
+
+@dataclass(frozen=True, eq=False)
+class Contradiction:
+    """One gross error, and the readings that could each account for it."""
+
+    readings: Ints  # places in the fit
+    errors: Floats  # reading less truth, if it is the one
+    imbalance_sm3_s: float | None = None  # set where a moving line pack explains it, and no gauge is blamed
+
+
+def share_blame(fit: Fit) -> tuple[Fit, list[Contradiction]]:
+    """Explain what a screened fit left out, and fit once more where other readings may be the wrong ones.
+
+    Each of n rivals stays in with its sigma widened by error / √n. The fit then lies amid their
+    explanations, and its variance is the spread between them.
+    """
+    blamed = np.flatnonzero(fit.is_left_out & fit.has_converged[fit.island])
+    inquiry = _Inquiry(fit)
+    found = {reading: inquiry.explain(reading) for reading in blamed[np.argsort(-inquiry.size[blamed])]}
+    is_left_out = fit.is_left_out.copy()
+    is_left_out[blamed] = False
+    for reading, one in found.items():
+        if one.imbalance_sm3_s is not None:
+            is_left_out[len(fit.tag) + fit.island[reading]] = True
+        elif len(one.readings) == 1:
+            is_left_out[one.readings] = True
+        else:
+            fit.doubt[one.readings] = np.hypot(fit.doubt[one.readings], one.errors / np.sqrt(len(one.errors)))
+    if (is_left_out != fit.is_left_out).any():
+        had_converged, fit = fit.has_converged, fit.refitted(is_left_out, fit.slack)
+        fit.has_converged &= had_converged
+    error = fit.value - fit.fitted()
+    return fit, [
+        replace(one, errors=error[one.readings]) if is_left_out[one.readings].all() else one
+        for reading, one in sorted(found.items())
+        if fit.has_converged[fit.island[reading]]
+    ]
+
+
+class _Inquiry:
+    def __init__(self, fit: Fit) -> None:
+        self._fit, self._residuals, self._trials_left = fit, Residuals(fit), _TRIALS_IN_ALL
+        self.size = self._residuals.size
+
+    def explain(self, reading: int) -> Contradiction:
+        """Put a left-out reading back, on paper, and see which others then stand out as much."""
+        fit, residuals, own = self._fit, self._residuals, self.size[reading]
+        shared = fit.covariance_with(reading)
+        pull = shared / residuals.variance[reading]
+        variance = residuals.variance + pull * shared
+        size, error = residuals.test(residuals.residual - pull * residuals.residual[reading], variance)
+        size[reading], error[reading] = own, (fit.value - fit.fitted())[reading]
+        is_involved = ~fit.is_left_out & (pull * shared > variance / 4)
+        is_involved[reading] = True
+        is_rival = is_involved & (size**2 > own**2 - _RIVAL_MARGIN) & residuals.is_plausible(error)
+
+        is_near = is_involved & ~is_rival & (size > _NEAR * own) & ~residuals.would_turn(error)
+        is_near[reading] = is_near[fit.packing] = False
+        near = np.flatnonzero(is_near)
+        for other in near[np.argsort(-np.round(size[near] / own, 6), kind="stable")][:_TRIALS_EACH]:
+            if self._trials_left:
+                error[other] = self._try(reading, other)
+                is_rival[other] = not np.isnan(error[other])
+
+        gauges = np.flatnonzero(is_rival & ~residuals.is_packing)
+        if is_rival[fit.packing].any() or (residuals.is_packing[reading] and not gauges.size):
+            return Contradiction(gauges, error[gauges], -float(error[fit.packing][fit.island[reading]]))
+        rivals = gauges if gauges.size else np.array([reading])
+        return Contradiction(rivals, error[rivals])
+
+    def _try(self, reading: int, other: int) -> float:
+        """The other reading's error, if leaving it out instead also settles everything; else NaN."""
+        self._trials_left -= 1
+        is_left_out = self._fit.is_left_out.copy()
+        is_left_out[reading], is_left_out[other] = False, True
+        trial = self._fit.refitted(is_left_out, self._fit.slack)
+        residuals, error, island = Residuals(trial), trial.value - trial.fitted(), trial.island[other]
+        here = (trial.island == island) & ~is_left_out
+        is_worse = (
+            residuals.size[here] ** 2 > self.size[here] ** 2 * ~self._fit.is_left_out[here] + _RIVAL_MARGIN
+        )
+        is_settled = trial.has_converged[island] and not is_worse.any()
+        return float(error[other]) if is_settled and residuals.is_plausible(error)[other] else np.nan

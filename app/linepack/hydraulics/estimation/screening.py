@@ -1,0 +1,106 @@
+"""Finding gross errors by their normalised residuals, and leaving them out of the fit."""
+
+import numpy as np
+from scipy.special import ndtri
+
+from linepack.hydraulics.estimation.equations import signed_root
+from linepack.hydraulics.estimation.fit import SETTLING_ROUNDS, Fit
+from linepack.model.table import Flags, Floats
+
+_SUSPECT_SIGMAS = 5.0
+_FALSE_ALARMS = 1e-4  # for each island and day; it raises the limit where there are many gauges
+_MOST_PACKING = 0.2  # of the throughput; a larger imbalance is put down to a meter
+_MOST_ROUNDS = 16
+_MOST_IN_A_ROUND = 150
+# A reading with a smaller share of its variance left in its residual is checked by nothing.
+_LEAST_REDUNDANCY = 1e-9
+
+
+def screen(fit: Fit) -> None:
+    """Fit, leaving out what contradicts the rest. An island that never comes clean has not converged."""
+    quiet, was_readmitted = 0, np.zeros(len(fit.reads), bool)
+    for count in range(_MOST_ROUNDS):
+        fit.converge()
+        residuals = Residuals(fit)
+        # An error that only a poor linearisation made look gross.
+        cleared = fit.is_left_out & ~was_readmitted & ~residuals.is_gross() & fit.has_converged[fit.island]
+        found = _take_out_worst(fit, residuals)
+        if count == _MOST_ROUNDS - 1:
+            fit.has_converged &= ~fit.islands_with(fit.reads[found])
+            return
+        quiet = 0 if found.any() or cleared.any() else quiet + 1
+        is_stale = fit.respread(is_clean=quiet > 0) or not fit.has_converged.all()
+        if quiet and (not is_stale or quiet == SETTLING_ROUNDS):
+            return
+        fit.is_left_out = (fit.is_left_out | found) & ~cleared
+        was_readmitted |= cleared
+
+
+class Residuals:
+    """Each reading's residual and that residual's variance, in the units of its unknown."""
+
+    def __init__(self, fit: Fit) -> None:
+        self._fit, scale = fit, fit.scale()
+        self._own = (fit.sigma * scale) ** 2
+        self.residual = (fit.value - fit.fitted()) * scale
+        self.variance = self._own + np.where(fit.is_left_out, 1.0, -1.0) * fit.variance[fit.reads]
+        self.size = self.test(self.residual, self.variance)[0]
+        count = np.bincount(fit.island)[fit.island]
+        self.limit = np.maximum(_SUSPECT_SIGMAS, -ndtri(_FALSE_ALARMS / (2 * count)))
+        self.is_packing = np.arange(len(fit.reads)) >= len(fit.tag)
+        self._throughput = fit.equations.throughput(fit.state)[fit.island]
+
+    def is_gross(self) -> Flags:
+        return np.asarray(self.size > self.limit)
+
+    def test(self, residual: Floats, variance: Floats) -> tuple[Floats, Floats]:
+        """The normalised residuals, and each fitted reading's error if it alone is wrong."""
+        fit = self._fit
+        variance = np.where(variance > _LEAST_REDUNDANCY * self._own, variance, np.inf)
+        error = residual * self._own / variance
+        # A pressure's error is found in its square.
+        as_read = np.where(
+            fit.is_pressure, fit.value - signed_root(fit.value * np.abs(fit.value) - error), error
+        )
+        return np.abs(residual) / np.sqrt(variance), as_read
+
+    def would_turn(self, error: Floats) -> Flags:
+        """Whether each error would have gas run backwards at a one-way point whose meter shows none."""
+        fit = self._fit
+        return fit.is_one_way & (fit.value >= 0) & (fit.value - error < -0.2 * np.abs(error))
+
+    def is_plausible(self, error: Floats) -> Flags:
+        """Whether each reading, less its error, is a value that the network could have."""
+        fit = self._fit
+        truth = fit.value - error
+        is_flow = ~self.would_turn(error) & (np.abs(truth) < 2 * fit.equations.capacity_sm3_s[fit.reads])
+        is_packing = np.abs(truth) <= _MOST_PACKING * self._throughput
+        return np.where(fit.is_pressure, truth > 0, np.where(self.is_packing, is_packing, is_flow))
+
+
+def _take_out_worst(fit: Fit, residuals: Residuals) -> Flags:
+    """The largest normalised residual, over and over, each time as if the fit were redone without it."""
+    residual, variance = residuals.residual.copy(), residuals.variance.copy()
+    found = np.zeros(len(residual), bool)
+    # Beside a huge error the linearisation is poor, so the small ones wait for the next fit.
+    largest = np.zeros(fit.unknowns.islands)
+    np.maximum.at(largest, fit.island, residuals.size * ~fit.is_left_out)
+    limit = np.maximum(residuals.limit, np.minimum(largest[fit.island] / 10, 100.0))
+    taken = np.empty((_MOST_IN_A_ROUND, len(residual)))
+    for count in range(_MOST_IN_A_ROUND):
+        size, error = residuals.test(residual, variance)
+        size[fit.is_left_out | found | ~(size > limit)] = 0.0
+        top = np.argmax(size)
+        if not size[top]:
+            break
+        # Of the equally large, a plausible one; then a pressure, whose absence bends the fit least.
+        tied = np.flatnonzero((fit.island == fit.island[top]) & (size > 0.999 * size[top]))
+        worst = tied[np.lexsort((~fit.is_pressure[tied], ~residuals.is_plausible(error)[tied]))[0]]
+        shared = -fit.covariance_with(worst) - taken[:count, worst] @ taken[:count]
+        # No correlation exceeds one, whatever rounding says.
+        most = np.sqrt(variance.clip(min=0.0))
+        taken[count] = np.clip(shared / most[worst], -most, most)
+        residual -= taken[count] * residual[worst] / most[worst]
+        variance -= taken[count] ** 2
+        found[worst] = True
+    return found
