@@ -3,7 +3,7 @@
 import logging
 import secrets
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import date, datetime, timedelta
 from functools import cache
 from pathlib import Path
@@ -17,6 +17,7 @@ from linepack.model.method import METHOD_VERSION
 from linepack.model.readings import Readings
 from linepack.scada.source import take
 from linepack.service.context import DEMO_DATABASE, Context, open_context
+from linepack.service.forecast import refresh_forecast
 from linepack.service.live import take_live
 from linepack.service.network import load_network, read_network
 from linepack.service.readings import store_readings
@@ -33,6 +34,7 @@ DAYS = 30
 ACTOR = "demo"
 _SOURCE = "the made-up example"
 _EXAMPLE_MARK, _LOADED_MARK = "demo_example", "demo_loaded_until"
+_REMEDY = "Delete it, or run the demo in another folder that you can write to."
 _HOUR = timedelta(hours=1)
 _LOOK_EVERY_S = 20.0
 
@@ -42,8 +44,7 @@ def open_demo(
     tell: Callable[[str], None] = log.info, now: Callable[[], datetime] | None = None
 ) -> Iterator[Context]:
     """The demo's database, with the register loaded. One that cannot be carried on is made anew."""
-    with open_context(demo=True) as ctx:  # refuses a file that is not the demo's
-        ctx.now = now or ctx.now
+    with _opened(now) as ctx:
         reason = _why_outdated(ctx)
         if reason is None:
             yield _with_register(ctx)
@@ -54,11 +55,24 @@ def open_demo(
             Path(f"{DEMO_DATABASE}{ending}").unlink(missing_ok=True)
         except OSError as error:
             raise UnavailableError(
-                f"{DEMO_DATABASE} cannot be replaced: {error.strerror}. Run the demo in another folder."
+                f"{DEMO_DATABASE} cannot be replaced: {error.strerror}. {_REMEDY}"
             ) from None
-    with open_context(demo=True) as ctx:
-        ctx.now = now or ctx.now
+    with _opened(now) as ctx:
         yield _with_register(ctx)
+
+
+@contextmanager
+def _opened(now: Callable[[], datetime] | None) -> Iterator[Context]:
+    """It refuses a file that holds data and is not marked as the demo's."""
+    with ExitStack() as stack:
+        try:
+            ctx = stack.enter_context(open_context(demo=True))
+        except UnavailableError as error:
+            # Its own remedy is a setting that the demo ignores.
+            cause = getattr(error.__cause__, "orig", error)
+            raise UnavailableError(f"{DEMO_DATABASE} cannot be used: {cause}. {_REMEDY}") from None
+        ctx.now = now or ctx.now
+        yield ctx
 
 
 @cache
@@ -152,20 +166,22 @@ def _take_hours(ctx: Context, first: datetime, last: datetime) -> None:
 
 @contextmanager
 def kept_fresh(ctx: Context, feed: Feed | None = None, look_every_s: float = _LOOK_EVERY_S) -> Iterator[None]:
-    """Catch up at each full hour, in the background, until the block ends."""
+    """Catch up and forecast now and at each full hour, in the background, until the block ends."""
     stop = Event()
 
-    def watch(done: datetime | None) -> None:
-        while not stop.wait(look_every_s):
-            if (hour := _this_hour(ctx)) == done:
-                continue
-            try:
-                catch_up(ctx, feed)
-                done = hour
-            except LinepackError as error:
-                log.warning("The demo could not catch up, and will try again: %s", error)
+    def watch() -> None:
+        done = None
+        while not stop.is_set():
+            if (hour := _this_hour(ctx)) != done:
+                try:
+                    catch_up(ctx, feed)
+                    done = hour
+                    refresh_forecast(ctx)
+                except LinepackError as error:
+                    log.warning("The demo is not up to date: %s", error)
+            stop.wait(look_every_s)
 
-    thread = Thread(target=watch, args=(_loaded_until(ctx),), name="demo", daemon=True)
+    thread = Thread(target=watch, name="demo", daemon=True)
     thread.start()
     try:
         yield

@@ -24,8 +24,9 @@ _NEXT = (
     ("--demo show --all", "today's record, with every pipe"),
     ("--demo balance yesterday", "the energy balance of a gas day"),
     ("--demo explain today ARAD-NADLAC", "a pipe's figure, article by article"),
+    ("--demo optimize --day today --hold-line-pack", "compressor set points on less fuel"),
     ("demo --scada", "a real OPC UA pull, from a simulator"),
-    ("init my-network", "a register to fill in for your own network"),
+    ("init my-network", "a register of your own to fill in"),
 )
 
 
@@ -78,12 +79,11 @@ def _program() -> str:
 
 
 def _print_pull(simulator: SimulatedScada, *, as_json: bool) -> None:
-    values = simulator.values()
-    note(
-        f"Pulled {len(values):,} readings of {len({each.tag for each in values})} tags, from "
-        f"{values[0].time:%H:%M} to {values[-1].time:%H:%M}, {sum(not each.is_good for each in values)} of them bad.\n"
-        f"Source: {simulator.config.url}, signed and encrypted, as user {simulator.config.user}."
-    )
+    values, source = simulator.values(), simulator.config
+    tags, bad = {each.tag for each in values}, sum(not each.is_good for each in values)
+    span = f"from {values[0].time:%H:%M} to {values[-1].time:%H:%M}"
+    note(f"Connected to {source.url} as {source.user}, in a signed and encrypted session.")
+    note(f"Pulled {len(values):,} readings of {len(tags)} tags, {span}; {bad or 'none'} bad.")
     if as_json:
         return
     # The newest value of the first tag of each quantity.
