@@ -84,9 +84,7 @@ def main() -> int:
     python, met = pandapipes_python(), True
     one_thread = os.environ | {"OMP_NUM_THREADS": "1", "NUMBA_NUM_THREADS": "1"}
     print(f"Steady state, CPU time. Targets: {TARGET_RATIO:g}× as fast, pressures within {AGREEMENT_BAR} bar")
-    print(
-        f"{'pipes':>8} {'linepack ms':>12} {'pandapipes ms':>14} {'no numba ms':>12} {'ratio':>6} {'largest gap bar':>16}"
-    )
+    print("   pipes  linepack ms  pandapipes ms  no numba ms  ratio  largest gap bar")
     for pipes, repeats in REPEATS.items():
         network, scenario = meshed_grid(pipes)
         scenario = replace(scenario, formulas=Formulas(friction_method="colebrook"))
@@ -104,7 +102,8 @@ def main() -> int:
         met &= holds
         print(
             f"{pipes:>8,} {ours_s * 1e3:>12.1f} {theirs['with_numba_s'] * 1e3:>14.1f} "
-            f"{theirs['without_numba_s'] * 1e3:>12.1f} {ratio:>6.1f} {gap_bar:>16.4f}  {'met' if holds else 'MISSED'}"
+            f"{theirs['without_numba_s'] * 1e3:>12.1f} {ratio:>6.1f} {gap_bar:>16.4f}  "
+            f"{'met' if holds else 'MISSED'}"
         )
     print(f"pandapipes {theirs['version']}")
     return 0 if met else 1

@@ -22,8 +22,8 @@ Files = Annotated[
     list[Path] | None,
     typer.Argument(
         metavar="[NETWORK] [SCENARIO]",
-        help="A register and a scenario; GasLib's .net and .scn too. With --day or --live, only a scenario of "
-        "changes, if any.",
+        help="A register and a scenario; GasLib's .net and .scn too. With --day or --live, only a "
+        "scenario of changes, if any.",
     ),
 ]
 DayOption = Annotated[

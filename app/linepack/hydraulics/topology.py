@@ -20,7 +20,13 @@ def components(size: int, start: Ints, end: Ints, *, directed: bool = False) -> 
     """A label from 0 up for each vertex; those that the edges let reach each other share one."""
     if not len(start):
         return np.arange(size)
-    graph = csr_array((np.ones(len(start)), (start, end)), shape=(size, size))
+    if directed:  # SciPy needs parallel edges merged for this, which the constructor does
+        graph = csr_array((np.ones(len(start)), (start, end)), shape=(size, size))
+    else:
+        row_starts = np.zeros(size + 1, np.int32)
+        np.cumsum(np.bincount(start, minlength=size), out=row_starts[1:])
+        neighbours = end[np.argsort(start)].astype(np.int32)
+        graph = csr_array((np.ones(len(start)), neighbours, row_starts), shape=(size, size))
     _, labels = connected_components(graph, directed=directed, connection="strong")
     return np.asarray(labels, np.int64)
 

@@ -67,6 +67,14 @@ class PipeLaw:
         return friction.reynolds(1.0, self.pipes.diameter_m, standard_density(self.gas))
 
     @cached_property
+    def _is_level(self) -> bool:
+        return not self.rise_m.any()
+
+    @cached_property
+    def _relative_roughness(self) -> Floats:
+        return self.pipes.roughness_m / self.pipes.diameter_m
+
+    @cached_property
     def _fixed_friction(self) -> Floats:
         own = self.pipes.friction_factor
         if self.formulas.friction_method != "fixed" or not np.isnan(own).any():
@@ -107,10 +115,10 @@ class PipeLaw:
         # The floor keeps 64/Re finite at rest, where λ Q² is zero all the same.
         re = np.maximum(np.abs(flow_sm3_s) * self._re_per_flow, 1e-9)
         turbulent = friction.TURBULENT_FORMULAS.get(self.formulas.friction_method, friction.hofer)
-        factor, slope = friction.friction_factor(
-            re, self.pipes.roughness_m / self.pipes.diameter_m, turbulent
-        )
+        factor, slope = friction.friction_factor(re, self._relative_roughness, turbulent)
         free = np.isnan(self._fixed_friction)
+        if free.all():
+            return factor, slope
         return np.where(free, factor, self._fixed_friction), np.where(free, slope, 0.0)
 
     def loss(self, flow_sm3_s: Floats) -> tuple[Floats, Floats]:
@@ -122,8 +130,8 @@ class PipeLaw:
     def coefficients(self, inlet_pa: Floats, outlet_pa: Floats) -> tuple[Floats, Floats, Floats]:
         """(a, b, c) in a p1² - b p2² = c λ Q |Q|, with Z at the mean pressure."""
         z = self.z(pipe.mean_pressure(inlet_pa, outlet_pa))
-        if not self.rise_m.any():
-            return np.ones_like(z), np.ones_like(z), self._resistance * z
+        if self._is_level:
+            return np.ones(z.shape), np.ones(z.shape), self._resistance * z
         s = pipe.head_exponent(self.rise_m, self.temperature_k, z, self.gas)
         stretch = np.divide(np.sinh(s), s, out=np.ones_like(s), where=s != 0)
         return np.exp(-s), np.exp(s), self._resistance * z * stretch

@@ -24,10 +24,7 @@ def solve_steady(network: Network, scenario: Scenario, start: NetworkState | Non
             "Add a `pressure` row for at least one node, usually an entry's."
         )
     layout = Layout.of(network, scenario)
-    newton = Newton(network, scenario, layout)
-    if start is not None:
-        newton.resume(start)
-    return _state(network, scenario, layout, newton.solve())
+    return _state(network, scenario, layout, Newton(network, scenario, layout, start).solve())
 
 
 def _state(network: Network, scenario: Scenario, layout: Layout, solution: Solution) -> NetworkState:

@@ -14,12 +14,13 @@ from linepack.model.scenario import Scenario
 from linepack.model.table import Floats
 from linepack.physics import stations
 from linepack.physics.compressibility import Z_FORMULAS
-from linepack.physics.constants import ATMOSPHERE_PA, STANDARD_TEMPERATURE_K
+from linepack.physics.constants import ATMOSPHERE_PA, PA_PER_BAR, STANDARD_TEMPERATURE_K
 from linepack.physics.gas import density
 from linepack.physics.pipe import area
 from linepack.physics.pipelaw import PipeLaw
 
 _TYPICAL_VELOCITY_M_S = 2.0
+_TYPICAL_FRICTION = 0.013
 
 
 def typical_flow(diameter_m: Floats, pressure_pa: float) -> Floats:
@@ -40,7 +41,8 @@ class PipeBranches:
         self.ids = pipes.id
         self.start, self.end = layout.junction[pipes.from_node], layout.junction[pipes.to_node]
         self.typical_sm3_s = typical_flow(pipes.diameter_m, level_pa)
-        self._typical_friction, _ = self.law.friction(self.typical_sm3_s)
+        usual = scenario.formulas.friction_factor or _TYPICAL_FRICTION
+        self._typical_friction = np.where(np.isnan(pipes.friction_factor), usual, pipes.friction_factor)
 
     def linearise(
         self, squared: Floats, pressure_pa: Floats, flow: Floats, cold: bool
@@ -50,7 +52,7 @@ class PipeBranches:
             names = self.ids[~(c > 0)]
             raise NoResultError(
                 f"The formula for Z gives no valid value in {listing(names)}, at up to "
-                f"{pressure_pa.max() / 1e5:.0f} bara. Check the pressures, the temperature and the gas.",
+                f"{pressure_pa.max() / PA_PER_BAR:.0f} bara. Check the pressures, the temperature and the gas.",
                 names,
             )
         drive = a * squared[self.start] - b * squared[self.end]
