@@ -89,7 +89,7 @@ def register_change(
         other_m3 = np.append(area(others.diameter_m) * others.length_m * others.in_service, 0.0)
         match = np.array([others.index.get(name, -1) for name in pipes.id], np.int64)
         share = np.maximum(1 - other_m3[match] / (area(pipes.diameter_m) * pipes.length_m), 0.0)
-        return share[pipes.in_service]
+        return np.asarray(share[pipes.in_service])
 
     left, joined = share_alone(before, after), share_alone(after, before)
     return float((left * opening_sm3)[left > 0].sum()), float((joined * closing_sm3)[joined > 0].sum())

@@ -26,7 +26,7 @@ def calculate_from(
     method = _method({name: value for name, value in options.items() if name not in reading_names})
     how = ReadOptions(**{name: value for name, value in options.items() if name in reading_names})
     gas_day, register = parse_day(day), read_network_beside(Path(network), how).network
-    given = [readings] if isinstance(readings, str | PathLike) else list(readings)
+    given: list[Any] = [readings] if isinstance(readings, str | PathLike) else list(readings)
     if all(isinstance(each, str | PathLike) for each in given):
         uploads = [Upload(str(each), Path(each)) for each in given]
         return calculate_day(register, uploads, gas_day, method, how)[0]

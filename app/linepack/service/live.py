@@ -18,9 +18,20 @@ STALE_AFTER = timedelta(minutes=90)
 _HOURS_A_DAY = 25
 
 
+def _last_full_hour(ctx: Context) -> datetime:
+    return ctx.now().replace(minute=0, second=0, microsecond=0)
+
+
+def is_live_due(ctx: Context) -> bool:
+    """Whether the last full hour still lacks a complete figure."""
+    hour = _last_full_hour(ctx)
+    with ctx.database.reading() as connection:
+        return not any(complete for _, complete, _ in live.systems(connection, hour, hour, 1))
+
+
 def take_live(ctx: Context, instant: datetime | None = None) -> None:
     """Compute and store the figure of an instant; by default of the last full hour."""
-    instant = instant or ctx.now().replace(minute=0, second=0, microsecond=0)
+    instant = instant or _last_full_hour(ctx)
     with ctx.database.reading() as connection:
         archive = StoredArchive(ctx, connection)
         version = archive.version_on(gas_day_at(instant))

@@ -32,7 +32,7 @@ class Run:
     notes: tuple[Notice, ...] = ()  # about the pull
 
 
-def run_day(ctx: Context, day: date, actor: str) -> Run:
+def run_day(ctx: Context, day: date, actor: str, *, with_pull: bool = True) -> Run:
     """Safe to repeat and to race: the same inputs add nothing. Every try is kept with its outcome.
 
     If the SCADA fails, the stored readings are used where they make a complete record. The try still
@@ -45,7 +45,7 @@ def run_day(ctx: Context, day: date, actor: str) -> Run:
         attempt = attempts.start(connection, day, ctx.now(), actor)
     try:
         try:
-            notes = pull(ctx, network, start_of(day), day_flows=True)
+            notes = pull(ctx, network, start_of(day), day_flows=True) if with_pull else ()
         except UnavailableError as error:
             with ctx.database.writing(events.LEDGER) as connection, suppress(_IncompleteError):
                 kept = record_day(ctx, connection, day, actor, only_complete=True).revision
@@ -65,11 +65,11 @@ def run_day(ctx: Context, day: date, actor: str) -> Run:
     return replace(run, notes=notes)
 
 
-def run_days(ctx: Context, first: date, last: date, actor: str) -> Iterator[Run]:
+def run_days(ctx: Context, first: date, last: date, actor: str, *, with_pull: bool = True) -> Iterator[Run]:
     """Each day in its own transaction, so that an interruption loses none that was done."""
     check_period(ctx, first, last)
     _check_begun(ctx, last)
-    return (run_day(ctx, day, actor) for day in days_between(first, last))
+    return (run_day(ctx, day, actor, with_pull=with_pull) for day in days_between(first, last))
 
 
 def _check_begun(ctx: Context, day: date) -> None:

@@ -1,6 +1,6 @@
 """Settings, from `LINEPACK_*` variables or a `.env` file in the working folder."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, cast
 
 from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
@@ -8,6 +8,11 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, Settin
 from linepack.errors import Fault, InputError
 from linepack.model.gas import Formulas, FrictionMethod, LinePackMethod, ZMethod
 from linepack.model.method import Fallback, Method
+
+
+def split_list(value: object) -> object:
+    """A setting that is a list is written with commas or spaces."""
+    return list(dict.fromkeys(value.replace(",", " ").split())) if isinstance(value, str) else value
 
 
 class EnvSettings(BaseSettings):
@@ -43,7 +48,7 @@ class EnvSettings(BaseSettings):
     @classmethod
     def defaults(cls, **overrides: Any) -> Self:
         """The built-in values, whatever the environment says."""
-        return cls.model_construct(**overrides)
+        return cast(Self, cls.model_construct(**overrides))
 
 
 class MethodSettings(BaseModel):
@@ -63,9 +68,7 @@ class MethodSettings(BaseModel):
     @field_validator("fallbacks", mode="before")
     @classmethod
     def _split(cls, value: object) -> object:
-        if isinstance(value, str):
-            return list(dict.fromkeys(name for name in value.replace(",", " ").split() if name != "none"))
-        return value
+        return () if value == "none" else split_list(value)
 
     @model_validator(mode="after")
     def _fixed_needs_a_factor(self) -> Self:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal
 
-from sqlalchemy import insert, select, update
+from sqlalchemy import func, insert, select, update
 
 from linepack.store.database import Connection
 from linepack.store.tables.operations import attempts
@@ -39,3 +39,31 @@ def finish(
 def of_day(connection: Connection, day: date, after: int, limit: int) -> list[Attempt]:
     query = select(attempts).where(attempts.c.gas_day == day, attempts.c.id > after).order_by(attempts.c.id)
     return [Attempt(*row) for row in connection.execute(query.limit(limit))]
+
+
+def latest(connection: Connection, since: date) -> dict[date, Attempt]:
+    """Each day's last try."""
+    last = select(func.max(attempts.c.id)).where(attempts.c.gas_day >= since).group_by(attempts.c.gas_day)
+    return {
+        row.gas_day: Attempt(*row)
+        for row in connection.execute(select(attempts).where(attempts.c.id.in_(last)))
+    }
+
+
+def mark_interrupted(connection: Connection, actor: str, others_before: datetime) -> None:
+    """Close the tries whose process died: all of one actor's, and anyone else's that are old."""
+    dead = (attempts.c.outcome == "running") & (
+        (attempts.c.started_by == actor) | (attempts.c.started_at < others_before)
+    )
+    message = "The process or the database stopped during the run. Nothing of it was stored."
+    connection.execute(update(attempts).where(dead).values(outcome="interrupted", message=message))
+
+
+def count_by_outcome(connection: Connection) -> dict[str, int]:
+    rows = connection.execute(select(attempts.c.outcome, func.count()).group_by(attempts.c.outcome))
+    return dict(rows.all())
+
+
+def first_day(connection: Connection) -> date | None:
+    first: date | None = connection.scalar(select(func.min(attempts.c.gas_day)))
+    return first

@@ -51,8 +51,9 @@ def insert_columns(connection: Connection, table: Table, columns: Columns) -> No
         return
     names = ", ".join(f'"{name}"' for name in columns)
     if is_postgres(connection):
+        driver: Any = connection.connection.driver_connection
         with (
-            connection.connection.cursor() as cursor,
+            driver.cursor() as cursor,
             cursor.copy(f"COPY {table.name} ({names}) FROM STDIN (FORMAT binary)") as copy,
         ):
             copy.write(copy_data(table, columns))

@@ -1,8 +1,9 @@
 """Connections, transactions and locks, alike on Postgres and SQLite."""
 
+import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, func, make_url, select
@@ -41,6 +42,22 @@ class Database:
             yield connection
 
     @contextmanager
+    def alone(self, job: str) -> Iterator[bool]:
+        """Whether this caller is the only one at a job. The claim ends with the block, or the process."""
+        if self.url.drivername != "sqlite":
+            with self._connected() as connection:
+                yield bool(connection.scalar(select(func.pg_try_advisory_xact_lock(_key(job)))))
+            return
+        # SQLite's own lock on an empty file beside the database works on every platform.
+        with closing(sqlite3.connect(f"{self.url.database}-{job}.lock", timeout=0)) as claim:
+            try:
+                claim.execute("BEGIN EXCLUSIVE")
+                claimed = True
+            except sqlite3.OperationalError:
+                claimed = False
+            yield claimed
+
+    @contextmanager
     def _connected(self, **options: Any) -> Iterator[Connection]:
         try:
             with self.engine.connect() as connection:
@@ -73,7 +90,11 @@ def is_postgres(connection: Connection) -> bool:
 def lock(connection: Connection, name: str) -> None:
     """Wait for a lock that lasts until the transaction ends. SQLite has one writer at a time anyway."""
     if is_postgres(connection):
-        connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(f"linepack.{name}".encode()))))
+        connection.execute(select(func.pg_advisory_xact_lock(_key(name))))
+
+
+def _key(name: str) -> int:
+    return zlib.crc32(f"linepack.{name}".encode())
 
 
 def _parse(text: str) -> URL:

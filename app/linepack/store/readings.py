@@ -133,7 +133,8 @@ def has_digest(connection: Connection, digest: str) -> bool:
 
 
 def first_time(connection: Connection) -> datetime | None:
-    return connection.scalar(select(func.min(readings.c.time)))
+    first: datetime | None = connection.scalar(select(func.min(readings.c.time)))
+    return first
 
 
 @dataclass

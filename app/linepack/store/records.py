@@ -8,7 +8,7 @@ from datetime import date
 from typing import Any, TypeVar
 
 import numpy as np
-from sqlalchemy import Row, Select, and_, exists, insert, or_, select
+from sqlalchemy import Select, and_, exists, insert, or_, select
 
 from linepack.model.encoding import to_json
 from linepack.model.gasday import from_microseconds, to_microseconds
@@ -75,7 +75,7 @@ def approve(connection: Connection, record_id: int, approval: Approval) -> None:
     connection.execute(insert(approvals).values(record_id=record_id, **vars(approval)))
 
 
-def _revision(row: Row[Any]) -> Revision:
+def _revision(row: Any) -> Revision:
     value = row._mapping
     return Revision(
         id=row.id,
@@ -89,7 +89,7 @@ def _revision(row: Row[Any]) -> Revision:
     )
 
 
-def _first(connection: Connection, query: Select[Any]) -> Revision | None:
+def _first(connection: Connection, query: Select[*tuple[Any, ...]]) -> Revision | None:
     newest_first = query.order_by(records.c.gas_day.desc(), records.c.revision.desc())
     row = connection.execute(newest_first.limit(1)).first()
     return None if row is None else _revision(row)

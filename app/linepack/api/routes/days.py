@@ -1,9 +1,9 @@
 """Records, their revisions, and runs of the daily job."""
 
 from datetime import date, datetime
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel
 
 from linepack.api.auth import Dispatcher
@@ -64,9 +64,15 @@ def list_revisions(request: Request, ctx: Ctx, day: Day, after: After = 0, limit
     status_code=201,
     responses={200: {"model": RunResult, "description": "Nothing has changed, so no revision was added."}},
 )
-def run_day(response: Response, ctx: Ctx, user: Dispatcher, day: Day) -> Any:
+def run_day(
+    response: Response,
+    ctx: Ctx,
+    user: Dispatcher,
+    day: Day,
+    pull: Annotated[bool, Query(description="Ask the SCADA first, if one is set.")] = True,
+) -> Any:
     """Run the 07:00 job for a day. An incomplete day is stored too: look at `status`."""
-    run = runs.run_day(ctx, day, user.name)
+    run = runs.run_day(ctx, day, user.name, with_pull=pull)
     response.status_code = 201 if run.changed else 200
     return {**days.get_record(ctx, day, run.revision.provenance.revision), "changed": run.changed}
 

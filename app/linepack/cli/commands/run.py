@@ -16,6 +16,7 @@ def run(
     context: typer.Context,
     day: Annotated[str, typer.Option(metavar="DAY", help="The gas day, or the first of several.")] = "today",
     to: options.ToOption = None,
+    pull: Annotated[bool, typer.Option(help="Ask the SCADA first, if one is set.")] = True,
     all_pipes: options.AllPipes = False,
     as_json: options.AsJson = False,
 ) -> None:
@@ -23,7 +24,7 @@ def run(
     with options.opened(context) as ctx:
         first = options.gas_day(ctx, day)
         last = options.gas_day(ctx, to) if to else first
-        pending, runs = run_days(ctx, first, last, options.actor()), []
+        pending, runs = run_days(ctx, first, last, options.actor(), with_pull=pull), []
         with progress("Gas days", (last - first).days + 1) as advance:
             for done in pending:
                 runs.append(done)

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c deploy/constraints.txt
+BENCHMARKS ?= record readings scada steady estimation transient compressors
+
+.PHONY: demo serve test check bench constraints
+
+demo: .venv/.product
+	@$(BIN)/linepack demo
+
+serve: .venv/.product
+	@$(BIN)/linepack demo --serve $(if $(PORT),--port $(PORT))
+
+test: .venv/.dev
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+check: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python -m tests.support.alembic_check
+
+bench: .venv/.dev
+	@for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m bench.$$name || exit 1; done
+
+# Pin what .venv holds now.
+constraints: .venv/.dev
+	$(BIN)/pip list --format freeze --exclude linepack --exclude pip --exclude setuptools > deploy/constraints.txt
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "linepack needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.product: pyproject.toml deploy/constraints.txt | $(BIN)/pip
+	@echo "Installing linepack into .venv; the first time takes a minute or two."
+	@$(INSTALL) -e .
+	@touch $@
+
+.venv/.dev: pyproject.toml deploy/constraints.txt | $(BIN)/pip
+	@echo "Installing linepack and its test tools into .venv."
+	@$(INSTALL) -e '.[dev]'
+	@touch $@ .venv/.product

@@ -1,0 +1,113 @@
+"""Probes and metrics. They need no token, so they tell nothing of the gas."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from math import inf
+from typing import Any, Literal
+
+from fastapi import APIRouter, Response
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, ProcessCollector, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+from pydantic import BaseModel
+
+from linepack.api.params import Ctx
+from linepack.api.problems import documented, problem
+from linepack.api.routes.days import Attempt
+from linepack.errors import LinepackError, UnavailableError
+from linepack.service.context import Context
+from linepack.service.health import check_ready, get_health
+
+root = APIRouter(tags=["health"])
+router = APIRouter(tags=["health"])
+
+_OUTCOMES = ("complete", "incomplete", "failed", "interrupted")
+
+
+class Probe(BaseModel):
+    status: Literal["ok"] = "ok"
+
+
+class Status(BaseModel):
+    gas_day: date
+    gas_day_age_s: float
+    today_complete: bool
+    last_attempt: Attempt | None
+    last_complete_day: date | None
+    last_complete_age_s: float | None
+    heartbeat_at: datetime | None
+    heartbeat_age_s: float | None
+    webhook_backlog: int
+
+
+@router.get("/status", response_model=Status)
+def get_status(ctx: Ctx) -> Any:
+    """Whether today's record is there, how the last try ended, and whether a scheduler is alive."""
+    return get_health(ctx)
+
+
+@root.get("/healthz")
+async def healthz() -> Probe:
+    """The process is up."""
+    return Probe()
+
+
+@root.get("/readyz", response_model=Probe, responses=documented(503))
+def readyz(ctx: Ctx) -> Probe | Response:
+    """The database answers, and has this release's schema."""
+    try:
+        check_ready(ctx)
+    except LinepackError:
+        return problem(503, "The database does not answer, or needs `linepack migrate`.")
+    return Probe()
+
+
+class _Metrics(Collector):
+    """Read from the database at each scrape, so that any replica tells of them all."""
+
+    def __init__(self, ctx: Context) -> None:
+        self.ctx = ctx
+
+    def collect(self) -> Iterator[Metric]:
+        try:
+            health = get_health(self.ctx)
+        except UnavailableError:
+            health = None
+        yield GaugeMetricFamily("linepack_database_up", "Whether the database answers.", health is not None)
+        if health is None:
+            return
+        for name, text, value in (
+            ("gas_day_age_seconds", "Time since 07:00.", health.gas_day_age_s),
+            ("today_record_complete", "Whether this gas day has a complete record.", health.today_complete),
+            (
+                "last_complete_record_age_seconds",
+                "Time since its 07:00; +Inf if none.",
+                health.last_complete_age_s,
+            ),
+            (
+                "scheduler_heartbeat_age_seconds",
+                "Time since a scheduler's last beat; +Inf if none.",
+                health.heartbeat_age_s,
+            ),
+            (
+                "webhook_backlog_events",
+                "Events that a webhook has still to get through.",
+                health.webhook_backlog,
+            ),
+        ):
+            yield GaugeMetricFamily(f"linepack_{name}", text, inf if value is None else value)
+        tries = CounterMetricFamily(
+            "linepack_attempts", "Tries at a gas day, by outcome.", labels=["outcome"]
+        )
+        for outcome in _OUTCOMES:
+            tries.add_metric([outcome], health.attempts.get(outcome, 0))
+        yield tries
+
+
+@root.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
+def metrics(ctx: Ctx) -> Response:
+    """For Prometheus."""
+    registry = CollectorRegistry()
+    registry.register(_Metrics(ctx))
+    ProcessCollector(registry=registry)
+    return Response(generate_latest(registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)
