@@ -143,6 +143,7 @@ def test_a_valve_and_a_zero_flow_may_stand_for_weeks(server, busy, later):
     server.put("J.FT", (at(-24 * 20), 5.0), *later)
     pull = Pull(server, "V.ZS", "I.FT", "J.FT", "B.PT")
     assert (pull["V.ZS"], pull["I.FT"], pull["J.FT"]) == ((Rule.HELD, 0.0), (Rule.HELD, 0.0), Rule.MISSING)
+    assert min(row[1] for row in pull.rows) > at(-24)
 
 
 @pytest.mark.parametrize(("tag", "value"), [("I.FQ", 1e6), ("I.FQ", 0.0), ("I.QT", 10.86)])
@@ -154,6 +155,21 @@ def test_a_daily_value_is_never_held_but_counts_once_it_is_stamped_again(server,
     assert ("daily_value_not_renewed", tag) in pull.codes
     server.put(tag, (at(), value), history=False)
     assert Pull(server, tag, "B.PT")[tag] == (Rule.SAMPLE, value)
+
+
+@pytest.mark.parametrize(
+    ("entries", "is_reported"),
+    [
+        pytest.param(
+            [(at(seconds=-2), 1e6), (at(minutes=3), 2e6)], True, id="yesterday's, stamped at a poll"
+        ),
+        pytest.param([(at(-24), 1e6), (at(minutes=40), 2e6)], True, id="stamped when it came"),
+        pytest.param([(at(), 1e6), (at(minutes=3), 1e6), (at(24), 2e6)], False, id="the next day's"),
+    ],
+)
+def test_a_total_that_changes_after_seven_o_clock_is_reported(server, entries, is_reported):
+    server.put("I.FQ", *entries)
+    assert (("daily_value_changed", "I.FQ") in Pull(server, "I.FQ").codes) == is_reported
 
 
 def test_an_hourly_snapshot_takes_the_totals_of_the_last_seven_o_clock(server):

@@ -168,7 +168,14 @@ def test_a_history_that_breaks_off_is_an_error_not_a_short_day(server):
 
 def test_a_long_history_read_does_not_drop_the_connection(server):
     expected = put_series(server, "A.PT", 3)
-    server.behaviour.history_delay_s = 2.3  # past the default watchdog's interval and its probe's time-out
+    server.storage.max_history_data_response_size = 2
+    server.behaviour.history_delay_s = 2.5  # past the default watchdog's interval and its probe's time-out
+
+    def only_the_first_page_is_slow(request, results):
+        server.behaviour.history_delay_s = 0
+        return results
+
+    server.behaviour.rewrite_history = only_the_first_page_is_slow
     assert history(server, tags_named("A.PT")) == expected
 
 

@@ -3,10 +3,12 @@
 import csv
 from datetime import datetime
 
+import psycopg
 import pytest
 from asyncua import ua
 
 from linepack.model.gasday import ZONE
+from linepack.scada.historian import EXAMPLE_QUERY
 from linepack.service.runs import run_day
 from linepack.service.scada_check import check_source
 from tests.support.opcua import PASSWORD, USER
@@ -152,6 +154,23 @@ def test_check_with_no_source(ctx, cli):
     done = cli("scada", "check")
     assert done.status == 2
     assert "LINEPACK_SCADA_URL" in done.err
+
+
+@ON_SQLITE
+def test_a_historian_gives_the_record(ctx, postgres, cli, monkeypatch):
+    load_register(ctx)
+    url = postgres.create_database()
+    with psycopg.connect(url) as connection:
+        connection.execute("CREATE TABLE history (name text, ts timestamp, value float8, quality text)")
+        connection.cursor().executemany(
+            "INSERT INTO history VALUES (%s, %s, %s, %s)", csv.reader(small_lines())
+        )
+    monkeypatch.setenv("LINEPACK_SCADA_URL", url)
+    monkeypatch.setenv("LINEPACK_SCADA_QUERY", EXAMPLE_QUERY)
+    assert is_the_expected_record(cli(*RUN).json)
+    assert not cli(*RUN).json["changed"]
+    ctx.now = lambda: at(minutes=5)
+    assert check_source(ctx).usable == 22
 
 
 @ON_SQLITE

@@ -111,6 +111,15 @@ class ScadaServer:
         """Entries are (time, value[, status]). The live value is the last, unless one is given."""
         self.run(self._put(tag, [data_value(*entry) for entry in entries], history, live, unit))
 
+    def put_all(self, series):
+        """Lists of data values, by tag. Many tags may share one list."""
+
+        async def each():
+            for tag, values in series.items():
+                await self._put(tag, values, True, None, None)
+
+        self.run(each())
+
     async def _put(self, tag, values, history, live, unit):
         node = ua.NodeId(tag, 2)
         if tag not in self._nodes:

@@ -1,5 +1,8 @@
 """An OPC UA server that plays the SCADA of the made-up example network, live and with history."""
 
+# asyncua annotates plain values with its own wire types, and does not declare what it exports.
+# mypy: disable-error-code="arg-type, attr-defined, no-untyped-call"
+
 import hmac
 import secrets
 import socket
@@ -162,7 +165,7 @@ class _Telemetry(HistoryDict):
         super().__init__()
         self._clock = clock
 
-    def live(self, node: ua.NodeId, _: ua.AttributeIds) -> ua.DataValue:
+    def live(self, node: ua.NodeId, _: object) -> ua.DataValue:
         now_us = to_microseconds(self._clock())
         for day in range(now_us // _DAY_US, now_us // _DAY_US - 3, -1):
             series = _series(str(node.Identifier), day, 0, now_us)

@@ -26,6 +26,8 @@ from linepack.scada import holding
 from linepack.scada.source import GAUGED, US_PER_HOUR, Source, one_per_tag, take
 
 _METERS_AT_ONCE = 20
+_EVIDENCE_US = 24 * US_PER_HOUR  # how old an entry may be, to be stored beside the held value that it gives
+_TOTALS_SETTLE_US = 12 * US_PER_HOUR  # a total stamped later than this may be the next day's
 
 
 @dataclass
@@ -46,6 +48,7 @@ class Gatherer:
 
         totals = self._around(rows[is_daily], live, day_start_us)
         self._report_old_totals(live, totals, day_start_us)
+        self._report_unsettled_totals(live, totals, day_start_us)
         yield totals
         values = self._around(rows[~is_daily], live, time_us)
         self._report_silence(values, time_us)
@@ -77,6 +80,8 @@ class Gatherer:
 
         heard = found.series[np.abs(found.time_us - instant_us) <= window]
         held = holding.hold(source, np.setdiff1d(rows, heard), live, instant_us, window, self.now_us)
+        # A valve's move of last year would look like the start of the readings, and of the days to run.
+        held = take(held, held.time_us >= instant_us - _EVIDENCE_US)
         lacking = np.setdiff1d(lacking, self._served(held, instant_us, window))
         found = self._nearest(
             found, source.history(lacking, instant_us - age_us, instant_us - window), instant_us
@@ -149,6 +154,22 @@ class Gatherer:
                 "counts only if it is stamped at the end of its gas day, even when it has not changed."
             )
             self._notices.append(Notice("daily_value_not_renewed", tags.id[live.series[index]], message))
+
+    def _report_unsettled_totals(self, live: Readings, totals: Readings, day_start_us: int) -> None:
+        """A source that stamps every poll shows yesterday's total as fresh until today's replaces it."""
+        source, window = self.source, window_us(self.method)
+        shown = source.joined([totals, take(live, live.time_us < day_start_us + _TOTALS_SETTLE_US)])
+        is_total = screening.measuring(source.tags, "daily_volume")[shown.series]
+        shown = take(
+            shown, is_total & _is_good(shown, source.tags) & (shown.time_us >= day_start_us - window)
+        )
+        first, last = one_per_tag(shown, newest=False), one_per_tag(shown, newest=True)
+        for index in np.flatnonzero((first.value != last.value) | (first.time_us > day_start_us + window)):
+            message = (
+                f"The source shows {last.value[index]:.12g} at {local_text(last.time_us[index])}, but only "
+                "the value nearest 07:00 counts. If this one is the day's total, enter it as a correction."
+            )
+            self._notices.append(Notice("daily_value_changed", source.tags.id[first.series[index]], message))
 
     def _report_silence(self, values: Readings, instant_us: int) -> None:
         gauged = screening.measuring(self.source.tags, *GAUGED)[values.series]

@@ -89,7 +89,7 @@ class HistorianSource(Source):
             while page := self._bounded(partial(result.fetchmany, _ROWS_AT_ONCE)):
                 for record in page:
                     address = str(record[places[0]]).strip()
-                    for name in named.get(address) or loosely.get(address.casefold(), ()):
+                    for name in named.get(address) or loosely.get(address.casefold()) or []:
                         writer.writerow((name, *_cells(record, places)))
                         found = True
         self._bounded(self._connection.rollback)

@@ -1,5 +1,8 @@
 """An OPC UA server as a source."""
 
+# asyncua annotates plain values with its own wire types, and does not declare what it exports.
+# mypy: disable-error-code="arg-type, attr-defined"
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 

@@ -1,5 +1,8 @@
 """A session with an OPC UA server: its security, and its failures in plain words."""
 
+# asyncua annotates plain values with its own wire types, and does not declare what it exports.
+# mypy: disable-error-code="attr-defined"
+
 import logging
 from collections.abc import Callable, Coroutine, Iterator, Sequence
 from contextlib import contextmanager, suppress

@@ -1,5 +1,8 @@
 """OPC UA's node ids, values and units in linepack's terms."""
 
+# asyncua annotates plain values with its own wire types, and does not declare what it exports.
+# mypy: disable-error-code="arg-type"
+
 from math import isfinite, nan
 
 from asyncua import ua

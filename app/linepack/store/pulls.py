@@ -25,7 +25,7 @@ def is_new(connection: Connection, reader: Reader, readings: Readings) -> Flags:
     """Which readings have never been stored, whatever has been stored for their tag and time since."""
     new = np.ones(len(readings), bool)
     numbers = {key: number for number, key in enumerate(zip(readings.tags, readings.units, strict=True))}
-    # Hour by hour, since one valve's last move may lie months before the rest.
+    # Hour by hour, so that what is read back stays small however long the span.
     hour = readings.time_us // HOUR_US
     order = np.argsort(hour, kind="stable")
     for group in filter(len, np.split(order, np.flatnonzero(np.diff(hour[order])) + 1)):
