@@ -78,23 +78,24 @@ def test_a_small_step_travels_at_the_speed_of_sound(method, points):
     )
     crossing_s = 2000 / np.sqrt(1.3 * 0.9 * 8314 / 16.043 * 288.15)
 
-    run = simulate_pipe(network, scenario, 1.3 * crossing_s, Detail(method, points, step_s=0.02)).run
+    run = simulate_pipe(network, scenario, 1.3 * crossing_s, Detail(method, points, step_s=0.05)).run
 
-    # The closed end doubles the step, so the middle of the front is the step itself.
+    # The closed end doubles the step. A grid smears the front; its centre of area is when it arrives.
     rise_pa = run.pressures_pa["B"] - 50e5
-    assert run.series.time_s[np.argmax(rise_pa > 1000)] == pytest.approx(crossing_s, rel=0.015)
+    assert np.trapezoid(1 - rise_pa / 2000, run.series.time_s) == pytest.approx(crossing_s, rel=0.005)
+    assert np.abs(rise_pa[run.series.time_s < 0.8 * crossing_s]).max() < 200
     assert rise_pa[run.series.time_s > 1.1 * crossing_s].mean() == pytest.approx(2000, rel=0.03)
 
 
-@pytest.mark.parametrize("method", METHODS)
-def test_held_at_the_grounds_temperature_it_confirms_the_network_model(method):
+@pytest.mark.parametrize(("method", "points"), [("lines", 20), ("collocation", 8)])
+def test_held_at_the_grounds_temperature_it_confirms_the_network_model(method, points):
     network = network_of(["AB"], entries="A", exits="B", length_m=80e3, nodes={"elevation_m": [0, 400]})
     scenario = scenario_of(network, pressure={"A": 60e5}, flow={"outB": 20.0}, min_pressure=40e5)
     scenario = then(network, then(network, scenario, 600.0, flow={"outB": 35.0}), HOUR, flow={"inA": 0.0})
     scenario = replace(scenario, formulas=replace(scenario.formulas, line_pack_method="art33"))
 
     detailed = simulate_pipe(
-        network, scenario, 2.5 * HOUR, Detail(method, 20, 300.0, heat_transfer_w_m2_k=1e4)
+        network, scenario, 2.5 * HOUR, Detail(method, points, 300.0, heat_transfer_w_m2_k=1e4)
     ).run
     coarse = simulate_transient(network, scenario, 2.5 * HOUR, Resolution(300.0))
 

@@ -18,6 +18,7 @@ from tests.support.studies import ATM, assert_obeys_the_laws, changes_of, networ
 from tests.support.transients import HOUR, case, then
 
 COARSE = Resolution(step_s=HOUR, cell_m=5e3)
+ROUGH = Resolution(step_s=6 * HOUR, cell_m=10e3, tolerance=0.02)  # where the way there does not matter
 PIPE_M3 = np.pi * 0.2**2 * 20e3
 GAS_LIFT_KG_PER_SM3 = 17.41 / 22.414 * 273.15 / 288.15
 
@@ -89,7 +90,7 @@ def test_after_a_step_it_settles_to_the_new_steady_state(step):
     after = apply_changes(network, scenario, changes_of(network, **step))
     steady = solve_steady(network, after)
 
-    run = simulate_transient(network, then(network, scenario, 0.37 * HOUR, **step), 72 * HOUR, COARSE)
+    run = simulate_transient(network, then(network, scenario, 0.37 * HOUR, **step), 96 * HOUR, ROUGH)
 
     np.testing.assert_allclose(run.last.state.node_pressure_pa, steady.node_pressure_pa, rtol=1e-7)
     np.testing.assert_allclose(run.last.state.link_flow_sm3_s, steady.link_flow_sm3_s, rtol=1e-5)
@@ -127,35 +128,41 @@ def test_the_flow_reported_at_a_fixed_pressure_adds_up_to_the_change_of_line_pac
     assert gained == pytest.approx(integral, abs=1e-6 * series.line_pack_sm3[0])
 
 
-def observed_order(resolutions):
+def observed_order(duration_s, resolutions):
     network = network_of(["AB"], entries="A", exits="B", length_m=80e3, nodes={"elevation_m": [0, 400]})
     scenario = then(
         network, scenario_of(network, pressure={"A": 60e5}, flow={"outB": 20.0}), 0.0, flow={"outB": 40.0}
     )
     coarse, middle, fine = (
-        simulate_transient(network, scenario, HOUR, each).last.state.node_pressure_pa[1]
+        simulate_transient(network, scenario, duration_s, each).last.state.node_pressure_pa[1]
         for each in resolutions
     )
     return np.log2((coarse - middle) / (middle - fine))
 
 
 def test_halving_the_step_quarters_the_error():
-    assert observed_order(Resolution(step_s, 10e3, np.inf) for step_s in (60, 30, 15)) == pytest.approx(
-        2, abs=0.15
-    )
+    # The order shows in full once the steps resolve the wave that the sudden change sends out.
+    resolutions = [Resolution(step_s, 20e3, np.inf) for step_s in (2.0, 1.0, 0.5)]
+    assert observed_order(120.0, resolutions) == pytest.approx(2, abs=0.1)
 
 
 def test_halving_the_cells_quarters_the_error():
-    assert observed_order(Resolution(120, cell_m, np.inf) for cell_m in (10e3, 5e3, 2.5e3)) == pytest.approx(
-        2, abs=0.15
-    )
+    resolutions = [Resolution(120.0, cell_m, np.inf) for cell_m in (10e3, 5e3, 2.5e3)]
+    assert observed_order(HOUR, resolutions) == pytest.approx(2, abs=0.1)
+
+
+def test_a_compressor_that_empties_its_suction_is_named():
+    network, scenario = hilly_stations()
+    run = simulate_transient(network, then(network, scenario, 0.0, flow={"inA": 0.0}), 2 * HOUR, ROUGH)
+    assert (run.stop.cause, network.nodes.id[run.stop.node]) == ("collapse", "B")
+    assert "high_ratio" in codes(run)
 
 
 def test_a_long_step_is_shortened_where_the_pressures_bend():
     network, scenario = case("redes")
-    scenario = then(network, scenario, HOUR, flow={"in100": 0.0, "in200": 0.0})
+    scenario = then(network, scenario, 0.0, flow={"in100": 0.0, "in200": 0.0})
     by_day, by_seconds = (
-        simulate_transient(network, scenario, 2 * HOUR, Resolution(step_s, 500.0))
+        simulate_transient(network, scenario, 0.7 * HOUR, Resolution(step_s, 500.0))
         for step_s in (24 * HOUR, 20.0)
     )
     assert by_day.survival.time_s == pytest.approx(by_seconds.survival.time_s, abs=2.0)
@@ -222,7 +229,7 @@ def test_a_collapse_ends_the_run_with_what_it_has():
 
 def test_a_demand_that_no_pipe_can_carry_collapses_at_once_with_no_negative_pressure():
     network, scenario = hilly_stations()
-    run = simulate_transient(network, then(network, scenario, 60.0, flow={"outH": 1e6}), HOUR, COARSE)
+    run = simulate_transient(network, then(network, scenario, 60.0, flow={"outH": 1e6}), HOUR, ROUGH)
     assert (run.stop.cause, network.nodes.id[run.stop.node]) == ("collapse", "H")
     assert run.stop.time_s == pytest.approx(60.0, abs=1.0)
     assert run.last.state.node_pressure_pa.min() >= ATM
@@ -230,7 +237,7 @@ def test_a_demand_that_no_pipe_can_carry_collapses_at_once_with_no_negative_pres
 
 def test_gas_with_nowhere_to_go_passes_the_maximum_and_then_ends_the_run():
     network, scenario = draining(max_pressure_pa=70e5)
-    run = simulate_transient(network, then(network, scenario, HOUR, flow={"inA": 10.0}), 30 * HOUR, COARSE)
+    run = simulate_transient(network, then(network, scenario, HOUR, flow={"inA": 10.0}), 30 * HOUR, ROUGH)
     assert run.stop.cause == "overpressure"
     assert run.survival is None
     assert {"max_pressure", "overpressure"} <= codes(run)

@@ -60,9 +60,11 @@ def forecast(
     """
     live = calculate(network, snapshot, method)
     if isnan(live.totals.line_pack_sm3):
-        causes = listing((missing.message for missing in live.findings.missing), 3)
+        tags = list(dict.fromkeys(tag for missing in live.findings.missing for tag in missing.tags))
         raise NoResultError(
-            f"The live figure of {local_text(snapshot.time_us)} has no line pack to forecast from. {causes}"
+            f"The live figure of {local_text(snapshot.time_us)} has no line pack to forecast from. "
+            + (f"It lacks {listing(tags)}." if tags else "Its warnings say why."),
+            tags,
         )
     if not len(network.points):
         raise NoResultError(

@@ -20,6 +20,7 @@ from linepack.physics.constants import PA_PER_BAR, S_PER_H
 MAX_WATCHED = 100
 _ROWS_FOR_EVERY_STEP = 2_000  # past this many rows, the series takes only the planned times
 _MOST_SWITCHES = 1_000
+_USUAL_RATIO = 2.0  # few transmission compressors reach more
 _KINDS = ("node", "pipe", "link", "point")
 
 
@@ -121,7 +122,7 @@ class Recorder:
         at_end = notices.boundaries(
             network, self._scenario, last.state.point_flow_sm3_s, last.unassigned_sm3_s
         )
-        every = (*self._notices(stop), *warnings, *at_end)
+        every = (*self._notices(stop), *self._strained_compressors(), *warnings, *at_end)
         return Transient(
             last=last,
             scenario=self._scenario,
@@ -155,3 +156,22 @@ class Recorder:
                 f"at {listing(ids[breach.node] for breach in high)}."
             )
             yield Notice("max_pressure", ids[high[0].node], message)
+
+    def _strained_compressors(self) -> Iterator[Notice]:
+        links, last = self._network.links, self.last.state
+        first_ratio, ratio = (
+            state.node_pressure_pa[links.to_node] / state.node_pressure_pa[links.from_node]
+            for state in (self._first.state, last)
+        )
+        holds = (
+            (links.kind == "compressor")
+            & (last.link_state == "holding")
+            & np.isnan(self._scenario.link_ratio)
+        )
+        for row in np.flatnonzero(holds & (ratio > np.fmax(1.1 * first_ratio, _USUAL_RATIO))):
+            yield Notice(
+                "high_ratio",
+                links.id[row],
+                f"Compressor {links.id[row]} holds its set point whatever that takes, and ends at a ratio of "
+                f"{ratio[row]:.1f}. If the real one cannot, give it a `ratio` or bypass it.",
+            )
