@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linepack.files.conventions import CellError, ConventionError
+from linepack.files.conventions import CellError
 from linepack.files.dates import EXCEL_DAYS, EXCEL_EPOCH, DateReader, checked_year
 from linepack.files.options import zone_named
 from linepack.files.words import Cell, quoted, text_of
@@ -18,6 +18,7 @@ SECOND_US = 1_000_000
 HOUR_US = 3600 * SECOND_US
 DAY_US = 24 * HOUR_US
 _QUARTER_US = HOUR_US // 4  # clocks change on a quarter of an hour
+_MOST_CHARACTERS = 80
 _EPOCH_ORDINAL = date(1970, 1, 1).toordinal()
 
 _ISO = re.compile(
@@ -45,7 +46,7 @@ class Times(NamedTuple):
 
 def looks_like_time(text: str) -> bool:
     """Whether it could be a date or a timestamp, under any convention."""
-    if not any(map(str.isdigit, text)) or len(text) > 80:
+    if not any(map(str.isdigit, text)):
         return False
     for order in ("dmy", "mdy"):
         try:
@@ -63,10 +64,11 @@ def is_time_of_day(text: str) -> bool:
 def joined(day: Cell, time_of_day: Cell) -> str:
     """One timestamp from a date column and a time column."""
     day_text, time_text = re.sub(r"[ T]0?0:00(:00)?$", "", text_of(day)), text_of(time_of_day)
-    if re.fullmatch(r"0[.,]\d{3,}(e-\d+)?", time_text):  # Excel's part of a day
+    is_fraction = isinstance(time_of_day, float) and 0 < time_of_day < 1
+    if is_fraction or re.fullmatch(r"0[.,]\d{3,}", time_text):  # Excel's part of a day
         seconds = round(float(time_text.replace(",", ".")) * 86_400)
         time_text = f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-    elif time_text.isdigit():
+    elif time_text.isdigit() and len(time_text) <= 6:  # 7, 0700 or 070000
         time_text = (
             f"{time_text}:00"
             if len(time_text) < 3
@@ -117,20 +119,17 @@ class Clock:
                 self.saw_time_of_day = True
                 return _from_datetime(datetime.fromisoformat(text))
             return self._parse_other(text)
-        except ConventionError:
-            raise
-        except (ValueError, OverflowError) as error:
-            why = error.message if isinstance(error, CellError) else ""
-            message = why if "years" in why or "order" in why else f"{quoted(text)} is not a date and time."
-            raise CellError(
-                message if text else "The time is empty.", "Write it as 2026-01-14 07:00:00."
-            ) from None
+        except (ValueError, OverflowError):
+            message = f"{quoted(text)} is not a date and time." if text else "The time is empty."
+            raise CellError(message, "Write it as 2026-01-14 07:00:00.") from None
 
     def _parse_other(self, text: str) -> tuple[int, bool]:
+        if not 0 < len(text) <= _MOST_CHARACTERS:
+            raise ValueError(text)
         if ":" not in text:
             if compact := _COMPACT.fullmatch(text):
-                day, hour, minute, second, offset = compact.groups("")
-                return self._parse_other(f"{day} {hour}:{minute or '00'}:{second or '00'}{offset}")
+                digits, hour, minute, second, offset = compact.groups("")
+                return self._parse_other(f"{digits} {hour}:{minute or '00'}:{second or '00'}{offset}")
             if count := _COUNT.fullmatch(text):
                 return self._from_count(count[1], count[2] or "")
         found = _TIME.search(text) or _DOTTED_TIME.search(text)
@@ -143,7 +142,9 @@ class Clock:
             zone, after = zone_named(_ABBREVIATIONS.get(named[1], named[1]).strip()), after[named.end() :]
             if zone is None:
                 raise ValueError(text)
-        wall_us = _day_us(self.dates.read(f"{before} {after}".strip())) + _time_us(*found.groups(""))
+        if not (day := f"{before} {after}".strip()):
+            raise ValueError(text)
+        wall_us = _day_us(self.dates.read(day)) + _time_us(*found.groups(""))
         return (wall_us - _offset_us(wall_us, zone), False) if zone else (wall_us, True)
 
     def _from_count(self, whole: str, fraction: str) -> tuple[int, bool]:

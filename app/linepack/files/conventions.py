@@ -8,7 +8,7 @@ from linepack.files.words import Cell, quoted, text_of
 Scan = Callable[[], Iterable[Cell]]
 
 
-class CellError(ValueError):
+class CellError(Exception):
     """A cell that cannot be read. The reader adds the place."""
 
     def __init__(self, message: str, remedy: str) -> None:

@@ -51,8 +51,6 @@ class DateReader:
         if text not in self._known:
             try:
                 day = self._parse(text)
-            except CellError:
-                raise
             except (ValueError, OverflowError):
                 order = f" in the order {self.order.choice}" if self.order.choice else ""
                 raise CellError(f"{quoted(text)} is not a date{order}.", "Write it as 2026-01-14.") from None

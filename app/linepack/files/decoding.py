@@ -93,15 +93,18 @@ def _is_undecoded(letter: str) -> bool:
 
 def _blocks(upload: Upload, encoding: str) -> Iterator[str]:
     decoder = codecs.getincrementaldecoder(encoding)("surrogateescape")
+    line = 1
     with upload.open() as stream:
         try:
             while block := stream.read(MAX_LINE_BYTES):
                 text = decoder.decode(block)
-                if "\0" in text.rstrip("\0") or not text.strip("\0"):
+                if "\0" in text:
                     raise upload.refusal(
-                        "It holds NUL bytes, so it is damaged, or is not a CSV file or a workbook.",
+                        "It holds NUL bytes, so it is damaged or half written, or is not CSV or a workbook.",
                         "Export it again as CSV or .xlsx.",
+                        line + text.count("\n", 0, text.index("\0")),
                     )
+                line += text.count("\n")
                 if len(block) == MAX_LINE_BYTES and "\n" not in text and "\r" not in text:
                     raise upload.too_large("A line is too long", f"{MAX_LINE_BYTES // MEGABYTE} MB")
                 yield text

@@ -100,6 +100,8 @@ def checked_grid(upload: Upload, grid: Grid, wanted: str) -> Grid:
         raise _no_header(grid, wanted)
     if len(grid.header) > limits.MAX_COLUMNS:
         raise upload.too_large(f"It has {len(grid.header):,} columns", f"{limits.MAX_COLUMNS:,}")
+    if max(map(len, grid.header)) > limits.MAX_CELL_CHARACTERS:
+        raise upload.too_large("A column's name is too long", f"{limits.MAX_CELL_CHARACTERS:,} characters")
     return grid
 
 

@@ -136,7 +136,8 @@ def find_layout(grid: Grid, known_tags: Container[str]) -> Layout:
     is_long = "value" in roles or any(key_of(header[position]) != "id" for position in roles.get("tag", ()))
     layout = _long(grid, roles, below) if is_long else _wide(grid, roles, below, known_tags)
     quality = layout.columns.get("quality")
-    named = _ZONE.search(" ".join(header[position] for position in layout.slots[0].clock).replace("_", " "))
+    clock_headings = " ".join(header[position] for position in layout.slots[0].clock)
+    named = _ZONE.search(clock_headings) or re.search(r"\b[CE]ET\b", clock_headings)
     zone = zone_named(named[0]) if named else None
     if named and zone is None:
         raise _refusal(grid, f"The time zone {quoted(named[0])} is not known.", "Correct it, or remove it.")
@@ -196,16 +197,17 @@ def _long(grid: Grid, roles: dict[str, list[int]], below: list[list[str]]) -> La
 def _tag_and_unit(heading: str, known_tags: Container[str]) -> tuple[str, str]:
     if heading in known_tags:
         return heading, ""
+    first_line, _, rest = (part.strip() for part in heading.partition("\n"))
+    if first_line in known_tags:  # then a unit, a description or both
+        return first_line, rest.strip("[]") if is_unit(rest) else _tag_and_unit(f"_ {rest}", ())[1]
     if bracketed := _BRACKETED.fullmatch(heading):
         unit = (bracketed[2] or bracketed[3] or "").strip()
         if bracketed[1] in known_tags or is_unit(unit) or unit in ("", "-"):
-            return bracketed[1], unit
+            return " ".join(bracketed[1].split()), unit
     for gap in re.finditer(r",?\s+", heading[:300]):
         tag, rest = heading[: gap.start()], heading[gap.end() :]
         if is_unit(rest) and (tag in known_tags or "\n" in gap[0]):
             return tag, rest
-        if tag in known_tags and "\n" in gap[0]:  # a description on the second line, perhaps with a unit
-            return tag, _tag_and_unit(rest, ())[1]
     return " ".join(heading.split()), ""
 
 

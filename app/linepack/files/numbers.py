@@ -6,7 +6,7 @@ from math import isfinite, nan
 
 import numpy as np
 
-from linepack.files.conventions import Convention, Scan
+from linepack.files.conventions import Convention, ConventionError, Scan
 from linepack.files.options import option
 from linepack.files.words import Cell, quoted, text_of
 from linepack.model.table import Floats
@@ -56,6 +56,8 @@ class NumberReader:
 
         self.decimal = Convention(decimal, _shown_by, texts, option("decimal", "point", "comma"))
         self._usual = usual
+        self._texts = texts
+        self._is_mixed = False
 
     def one(self, cell: Cell) -> float:
         """Raises ConventionError where the file does not settle what the cell means."""
@@ -86,9 +88,19 @@ class NumberReader:
             return float(text.translate(_TO_PYTHON[choice]))
         meanings = _meanings(text)
         if len(meanings) < 2:
-            return next((value for name, value in meanings.items() if self.decimal.agrees(text, name)), nan)
+            return next((value for name, value in meanings.items() if self._allows(text, name)), nan)
         if meanings["point"] == meanings["comma"]:
             return meanings["point"]
 
         doubt = f"{quoted(text)} may be {meanings['point']:g} or {meanings['comma']:g}"
         return meanings[self.decimal.settle(doubt, self._usual if "." in text else None)]
+
+    def _allows(self, text: str, decimal: str) -> bool:
+        """A file may mix 54.0 and 49,8, as long as it has no number such as 1.234."""
+        try:
+            return self._is_mixed or self.decimal.agrees(text, decimal)
+        except ConventionError:
+            if any(len(set(_meanings(text_of(cell)).values())) > 1 for cell in self._texts()):
+                raise
+        self._is_mixed = True
+        return True

@@ -1,6 +1,6 @@
 """A file of readings, read as a stream of chunks."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 
@@ -15,7 +15,7 @@ from linepack.files.grid import find_grid
 from linepack.files.layouts import WANTED_HEADER, find_layout, header_score, zone_in_title
 from linepack.files.options import option, unreadable, zone_named
 from linepack.files.repeated_hour import direction, second_pass
-from linepack.files.series import SeriesTable
+from linepack.files.series import KnownTags, SeriesTable
 from linepack.files.tables import ReadOptions, Upload
 from linepack.files.words import quoted
 from linepack.model.gasday import ZONE
@@ -58,12 +58,12 @@ class _Reading:
     """One pass over a file."""
 
     def __init__(self, upload: Upload, options: ReadOptions, tags: Tags | None) -> None:
-        known: Container[str] = tags.index if tags else ()
+        known = KnownTags(tags)
         self.upload = upload
         self.grid = find_grid(upload, options, header_score, WANTED_HEADER)
         self.layout = find_layout(self.grid, known)
         self.notes = list(self.grid.notes)
-        self.series = SeriesTable(tags)
+        self.series = SeriesTable(known)
         self.reader = BatchReader(self.grid, self.layout, options, self._zone(options), self.series)
         self.sorter = RowSorter(upload, self.grid, self.layout, self.reader, known)
         self.rows = self.readings = self.bad = self.direction = 0
@@ -181,6 +181,9 @@ class _Reading:
             self._note("ignored_column", f"not read: {listing(map(quoted, self.layout.ignored))}.")
         for column in sorted(self.sorter.unnamed_with_values):
             self._note("ignored_column", f"column {column + 1} has values but no heading, and was not read.")
+        if recased := self.series.recased:
+            pairs = listing(f"{quoted(given)} as {quoted(tag)}" for given, tag in recased.items())
+            self._note("tag_case", f"tags were read in the register's letter case: {pairs}.")
         if reader.not_numbers:
             examples = listing(f"{text} (row {row})" for text, row in reader.not_numbers.items())
             self._note("not_a_number", f"values that are not numbers were kept as bad readings: {examples}.")

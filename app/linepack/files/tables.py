@@ -7,9 +7,9 @@
 """
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -22,14 +22,16 @@ from linepack.files.dates import DateReader
 from linepack.files.grid import Grid, Row, find_grid
 from linepack.files.numbers import NumberReader
 from linepack.files.options import ReadOptions, Upload
-from linepack.files.units import to_si
-from linepack.files.words import CONTROL, Cell, is_total_label, key_of, mentions_total, quoted, text_of
+from linepack.files.table_rows import headings_with_units, read_body
+from linepack.files.units import same_unit, to_si
+from linepack.files.words import CONTROL, Cell, key_of, quoted, text_of
 from linepack.model.notice import Notice, listing
 from linepack.model.table import Floats
 
 __all__ = ["Column", "ReadOptions", "Upload", "UserTable", "raise_faults", "read_table"]
 
 T = TypeVar("T")
+_WITH_UNIT = re.compile(r"([-\d.,]+) ?([%°a-zA-Z].{0,20})")
 _NOT_GIVEN = {"", "-", "–", "—", "n/a", "na", "null", "none"}
 
 
@@ -82,8 +84,17 @@ class UserTable:
         self._columns = {column.name: column for column in columns}
         self._found: dict[str, tuple[int, Match]] = {}
         self._faulty: set[tuple[int | None, str | None]] = set()
-        self._match_header(Matcher(columns), keep_others)
-        self._cells: list[Row] = list(zip(*self._data_rows(upload), strict=True)) or [()] * len(grid.header)
+        matcher = Matcher(columns)
+        self._header, units_row = headings_with_units(grid, matcher)
+        self._match_header(matcher, keep_others)
+        body = read_body(
+            upload, grid, [(place, match.column) for place, match in self._found.values()], units_row
+        )
+        self.row_numbers = body.numbers
+        self.notes += body.notes
+        for position, message, remedy in body.faults:
+            self.fault(position, None, message, remedy)
+        self._cells: list[Row] = list(zip(*body.rows, strict=True)) or [()] * len(grid.header)
         self._check_unnamed()
         self._numbers = NumberReader(options.decimal, grid.usual_decimal, self._numeric_cells)
         self._options = options
@@ -140,11 +151,13 @@ class UserTable:
             cells = [cell if wanted else "" for cell, wanted in zip(cells, where, strict=True)]
         values = self._numbers.plain(cells)
         if values is None:
-            values = np.array(self._each(name, cells, self._numbers.one), np.float64)
+            values = np.array(
+                self._each(name, cells, partial(self._number, self._found[name][1])), np.float64
+            )
         for position in np.flatnonzero(np.isnan(values)).tolist():
             if text_of(cells[position]).casefold() not in _NOT_GIVEN:
                 message = f"{quoted(cells[position])} is not a number."
-                self.fault(position, name, message, "Write a finite number alone, with no unit.")
+                self.fault(position, name, message, "Write a finite number, in the column's unit.")
             elif where is None or where[position]:
                 self._require(name, [position])
         match = self._found[name][1]
@@ -165,6 +178,12 @@ class UserTable:
                 remedy = f"Use one of: {listing(dict.fromkeys(spellings.values()), 12)}."
                 self.fault(position, name, f"{quoted(text)} is not known here.", remedy)
         return [chosen[text] for text in texts]
+
+    def _number(self, match: Match, cell: Cell) -> float:
+        """A cell may repeat its column's unit, as Excel writes 33%."""
+        found = _WITH_UNIT.fullmatch(text_of(cell)) if match.column.quantity else None
+        repeats_unit = found and same_unit(found[2], match.unit, match.column.quantity or "")
+        return self._numbers.one(found[1] if found and repeats_unit else cell)
 
     def _each(self, name: str, cells: Row, read: Callable[[Cell], T]) -> list[T | None]:
         known: dict[Cell, T] = {}
@@ -189,7 +208,7 @@ class UserTable:
                 yield from self._cells[position]
 
     def _match_header(self, matcher: Matcher, keep_others: bool) -> None:
-        header = self._grid.header
+        header = self._header
         matches = {position: matcher.match(heading) for position, heading in enumerate(header) if heading}
         sound = [(position, match) for position, match in matches.items() if match and not match.problem]
         for position, match in sorted(sound, key=lambda found: found[1].rank):
@@ -235,58 +254,3 @@ class UserTable:
             if not heading and any(map(text_of, self._cells[position])):
                 message = f"{self.name}: column {position + 1} has values but no heading, and was not read."
                 self.notes.append(Notice("ignored_column", None, message))
-
-    def _data_rows(self, upload: Upload) -> list[Row]:
-        grid, width = self._grid, len(self._grid.header)
-        most_rows = min(limits.MAX_TABLE_ROWS, limits.MAX_TABLE_CELLS // width)
-        rows: list[Row] = []
-        skipped: dict[str, list[str]] = {}
-        lengths: Counter[int] = Counter()
-        for number, row in enumerate(grid.body(), grid.header_row + 1):
-            if number - grid.header_row > most_rows + (1 << 20) or len(rows) >= most_rows:
-                raise upload.too_large("It has too many rows", f"{most_rows:,}")
-            if not any(map(text_of, row)):
-                continue
-            padded = row if len(row) == width else [*row[:width], *[""] * (width - len(row))]
-            if reason := self._not_data(padded):
-                skipped.setdefault(reason, []).append(str(number))
-                continue
-            self.row_numbers.append(number)
-            rows.append(padded)
-            lengths[last_length := len(row)] += 1
-            if len(row) > width and (overflow := grid.overflow(number, row)):
-                self.fault(len(rows) - 1, None, overflow.message, overflow.remedy)
-            if max(map(len, map(str, row))) > limits.MAX_CELL_CHARACTERS:
-                message = f"A cell has more than {limits.MAX_CELL_CHARACTERS:,} characters."
-                self.fault(len(rows) - 1, None, message, "Shorten it, or close its quotation marks.")
-        if (
-            len(rows) > 1
-            and not grid.ends_in_newline
-            and lengths[width] == len(rows) - 1
-            and last_length < width
-        ):
-            remedy = "Copy the file again, or end the line if it is whole."
-            self.fault(len(rows) - 1, None, "The last line is cut short.", remedy)
-        for reason, numbers in skipped.items():
-            self.notes.append(
-                Notice("skipped_row", None, f"{self.name}: {reason} in row {listing(numbers)}.")
-            )
-        return rows
-
-    def _not_data(self, row: Row) -> str | None:
-        """Why a row is passed over. One with every required cell is data, whatever its id."""
-        header = self._grid.header
-        if row[0] == header[0] and list(map(text_of, row)) == header:
-            return "passed over a repeated header"
-        keys = [row[position] for position, match in self._found.values() if match.column.required]
-        if len(keys) > 1 and "" not in keys:
-            return None
-        first = next(filter(None, map(text_of, row)), "")
-        filled = sum(1 for cell in row if text_of(cell))
-        if is_total_label(first) or (len(keys) > 2 and keys.count("") > 1 and mentions_total(first)):
-            return "passed over a total"
-        if filled == 1 and (
-            (first.startswith("#") and " " in first) or (len(keys) > 2 and first.count(" ") > 1)
-        ):
-            return "passed over a remark"
-        return None

@@ -52,6 +52,11 @@ def unit_problem(unit: str, quantity: str) -> str | None:
     return None
 
 
+def same_unit(first: str, second: str, quantity: str) -> bool:
+    units, _ = UNITS[quantity]
+    return units.get(key_of(first), first) == units.get(key_of(second), second)
+
+
 def is_unit(text: str) -> bool:
     """Whether the text names a unit of any quantity, even an ambiguous one."""
     key = key_of(text)

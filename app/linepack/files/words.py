@@ -52,7 +52,7 @@ def text_of(cell: Cell) -> str:
         return text[1:]
     if text[:1] == "=" and (formula := _TEXT_FORMULA.fullmatch(text)):
         return formula[1]
-    return text if text.isascii() else unicodedata.normalize("NFC", text)
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def as_text_cell(text: str) -> str:
@@ -78,5 +78,5 @@ def quoted(cell: Cell, most: int = 60) -> str:
 def suggestion(text: str, known: Iterable[str]) -> str:
     """A question that names the nearest known name, or nothing."""
     by_key = {name.casefold().lstrip("0"): name for name in known}
-    near = get_close_matches(text.casefold().lstrip("0"), by_key, n=1, cutoff=0.7)
+    near = get_close_matches(text[:200].casefold().lstrip("0"), by_key, n=1, cutoff=0.7)
     return f"Did you mean {quoted(by_key[near[0]])}? " if near else ""

@@ -79,7 +79,9 @@ def read_pipes(table: UserTable, nodes: Index) -> Columns:
         "id": ids,
         **_ends(table, nodes),
         **numbers,
-        **{name: table.texts(name) for name in ("zone", "location_class", "group")},
+        "zone": table.texts("zone"),
+        "location_class": [text.removesuffix(".0") for text in table.texts("location_class")],
+        "group": table.texts("group"),
         "z_method": table.choices("z_method", _Z_METHODS),
         "in_service": in_service,
     }
