@@ -76,6 +76,7 @@ def estimate_state(network: Network, law: PipeLaw, link_state: Texts, gauges: Ga
         warnings = (
             *notices.contradictions(network, fit, found),
             *notices.failures(network, fit),
+            *notices.impossibilities(network, fit),
             *notices.open_pressures(network, fit, state),
             *notices.open_flows(network, state),
         )

@@ -31,9 +31,10 @@ def share_blame(fit: Fit) -> tuple[Fit, list[Contradiction]]:
     Each of n rivals stays in with its sigma widened by error / √n. The fit then lies amid their
     explanations, and its variance is the spread between them.
     """
-    blamed = np.flatnonzero(fit.is_left_out & fit.has_converged[fit.island])
-    inquiry = _Inquiry(fit)
-    found = {reading: inquiry.explain(reading) for reading in blamed[np.argsort(-inquiry.size[blamed])]}
+    residuals = Residuals(fit)
+    blamed = np.flatnonzero(fit.is_left_out & residuals.is_gross() & fit.has_converged[fit.island])
+    inquiry = _Inquiry(fit, residuals)
+    found = {reading: inquiry.explain(reading) for reading in blamed[np.argsort(-residuals.size[blamed])]}
     is_left_out = fit.is_left_out.copy()
     is_left_out[blamed] = False
     for reading, one in found.items():
@@ -55,13 +56,12 @@ def share_blame(fit: Fit) -> tuple[Fit, list[Contradiction]]:
 
 
 class _Inquiry:
-    def __init__(self, fit: Fit) -> None:
-        self._fit, self._residuals, self._trials_left = fit, Residuals(fit), _TRIALS_IN_ALL
-        self.size = self._residuals.size
+    def __init__(self, fit: Fit, residuals: Residuals) -> None:
+        self._fit, self._residuals, self._trials_left = fit, residuals, _TRIALS_IN_ALL
 
     def explain(self, reading: int) -> Contradiction:
         """Put a left-out reading back, on paper, and see which others then stand out as much."""
-        fit, residuals, own = self._fit, self._residuals, self.size[reading]
+        fit, residuals, own = self._fit, self._residuals, self._residuals.size[reading]
         shared = fit.covariance_with(reading)
         pull = shared / residuals.variance[reading]
         variance = residuals.variance + pull * shared
@@ -94,7 +94,8 @@ class _Inquiry:
         residuals, error, island = Residuals(trial), trial.value - trial.fitted(), trial.island[other]
         here = (trial.island == island) & ~is_left_out
         is_worse = (
-            residuals.size[here] ** 2 > self.size[here] ** 2 * ~self._fit.is_left_out[here] + _RIVAL_MARGIN
+            residuals.size[here] ** 2
+            > self._residuals.size[here] ** 2 * ~self._fit.is_left_out[here] + _RIVAL_MARGIN
         )
         is_settled = trial.has_converged[island] and not is_worse.any()
         return float(error[other]) if is_settled and residuals.is_plausible(error)[other] else np.nan

@@ -16,6 +16,7 @@ from linepack.physics.pipe import area
 from linepack.physics.pipelaw import PipeLaw
 
 TOP_VELOCITY_M_S = 20.0  # defines a bore's capacity
+_POSSIBLE_CAPACITIES = 5.0  # no transmission pipe runs at 100 m/s
 HIGHEST_PA = 300e5
 _PIPELESS_CAPACITY_SM3_S = 100.0
 # An exact equation is met to these shares of the capacity and the pressure where it applies:
@@ -77,6 +78,7 @@ class Equations:
             [unknowns.balance_unknown, self.branch_flow, self._start, self._end[self._apart]]
         )
         self.capacity_sm3_s = self._capacities()
+        self.possible_sm3_s = _POSSIBLE_CAPACITIES * self.capacity_sm3_s
         self.precision_sm3_s = _BALANCE_PRECISION * self.capacity_sm3_s
 
     def _capacities(self) -> Floats:

@@ -69,15 +69,24 @@ class Fit:
         self._limit[unknowns.pressures] = _SQUARED_LIMIT_PA2
         self._damping = 1 / (_FLOW_STRIDE * equations.capacity_sm3_s) ** 2
         self._damping[unknowns.pressures] = 1 / (_PRESSURE_STRIDE * level_pa**2) ** 2
-        self.state = np.zeros(unknowns.size)
-        self.state[unknowns.pressures] = level_pa**2
+        self._start = np.zeros(unknowns.size)
+        self._start[unknowns.pressures] = level_pa**2
         # Until the first variances are known: flows to within 1 m/s, and pressures to 1 %.
-        self.variance = (equations.capacity_sm3_s / TOP_VELOCITY_M_S) ** 2
-        self.variance[unknowns.pressures] = (0.02 * level_pa**2) ** 2
+        self._start_variance = (equations.capacity_sm3_s / TOP_VELOCITY_M_S) ** 2
+        self._start_variance[unknowns.pressures] = (0.02 * level_pa**2) ** 2
+        self.state, self.variance = self._start, self._start_variance
         spread = np.sqrt(self.variance[equations.branch_flow])
         self._known = FlowKnowledge(spread, np.zeros(len(spread)))
         self._may_assume = equations.needs_direction
         self.has_converged = np.zeros(unknowns.islands, bool)
+
+    def restart(self, islands: Flags) -> None:
+        """Forget where gross errors have led these islands."""
+        anew, branches = islands[self.unknowns.island], self.equations.branch_flow
+        self.state = np.where(anew, self._start, self.state)
+        self.variance = np.where(anew, self._start_variance, self.variance)
+        spread = np.where(anew[branches], np.sqrt(self.variance[branches]), self._known.spread_sm3_s)
+        self._known = FlowKnowledge(spread, self._known.direction * ~anew[branches])
 
     def level_pressures(self) -> Floats:
         """For each junction, the median of the trusted gauges of its pressure level; NaN with none."""
@@ -85,7 +94,7 @@ class Fit:
         gauged, value = level[self.reads[used]], self.value[used].clip(_LOWEST_PA, HIGHEST_PA)
         ranked = np.append(value[np.lexsort((value, gauged))], np.nan)
         count = np.bincount(gauged, minlength=len(level))
-        return ranked[np.where(count > 0, np.cumsum(count) - count + (count - 1) // 2, -1)][level]
+        return ranked[np.where(count > 0, np.cumsum(count) - count + count // 2, -1)][level]
 
     def fitted(self) -> Floats:
         """What each reading should be."""
@@ -170,9 +179,10 @@ class Fit:
         other = copy(self)
         other.normal, other.sigma = self.normal.unfactored(), self.sigma.copy()
         other.is_left_out, other.slack = is_left_out, slack
+        other.restart(self.islands_with(self.reads[is_left_out != self.is_left_out]))
         for _ in range(SETTLING_ROUNDS):
             other.converge()
-            if not other.respread(is_clean=False) and other.has_converged.all():
+            if not other.respread(is_clean=True) and other.has_converged.all():
                 break
         return other
 

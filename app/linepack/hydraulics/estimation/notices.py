@@ -6,6 +6,7 @@ import numpy as np
 
 from linepack.hydraulics.estimation.blame import Contradiction
 from linepack.hydraulics.estimation.fit import Fit
+from linepack.hydraulics.estimation.observability import impossible_flows
 from linepack.hydraulics.topology import components
 from linepack.model.network import Network
 from linepack.model.notice import Notice, listing
@@ -60,6 +61,15 @@ def failures(network: Network, fit: Fit) -> Iterator[Notice]:
             "fills nor checks anything there. Check the readings, their units and the states of the links."
         )
         yield Notice("no_fit", names[0], message)
+
+
+def impossibilities(network: Network, fit: Fit) -> Iterator[Notice]:
+    if names := sorted(network.pipes.id[impossible_flows(fit)]):
+        message = (
+            f"The readings would have the gas in {listing(names)} move faster than 100 m/s. A gauge or "
+            "meter there is probably wrong, or a valve is closed, but no other reading can tell which."
+        )
+        yield Notice("impossible_flow", names[0], message)
 
 
 def open_pressures(network: Network, fit: Fit, state: NetworkState) -> Iterator[Notice]:

@@ -25,6 +25,15 @@ def values(fit: Fit) -> tuple[Floats, Floats]:
     return value, sigma
 
 
+def impossible_flows(fit: Fit) -> Flags:
+    """The pipes whose flow, by the readings, is surely more than any pipe of their bore carries."""
+    pipes = fit.unknowns.pipes
+    least = np.abs(fit.state[pipes]) - 5 * np.sqrt(fit.variance[pipes])
+    return np.asarray(
+        (least > fit.equations.possible_sm3_s[pipes]) & fit.has_converged[fit.unknowns.island[pipes]]
+    )
+
+
 def determined(fit: Fit) -> Flags:
     """For each unknown. The variance of one that no reading reaches lies far beyond its bound."""
     unknowns, (value, sigma) = fit.unknowns, values(fit)
@@ -39,4 +48,6 @@ def determined(fit: Fit) -> Flags:
     is_known[unknowns.pressures] &= (value[unknowns.pressures] > 0) & (
         value[unknowns.pressures] <= HIGHEST_PA
     )
+    # An error that nothing else checks can still show in the flow that it would take.
+    is_known[unknowns.pipes] &= ~impossible_flows(fit)
     return np.asarray((is_known & fit.has_converged[unknowns.island]) | unknowns.is_shut)

@@ -3,13 +3,18 @@
 import numpy as np
 from scipy.special import ndtri
 
-from linepack.hydraulics.estimation.equations import signed_root
+from linepack.hydraulics.estimation.equations import HIGHEST_PA, signed_root
 from linepack.hydraulics.estimation.fit import SETTLING_ROUNDS, Fit
 from linepack.model.table import Flags, Floats
 
 _SUSPECT_SIGMAS = 5.0
 _FALSE_ALARMS = 1e-4  # for each island and day; it raises the limit where there are many gauges
 _MOST_PACKING = 0.2  # of the throughput; a larger imbalance is put down to a meter
+_WILD_SIGMAS = 100.0  # a fit that held such an error is a poor start for the next
+_OUTLANDISH_RATIO = 1.5  # between a gauge and its level's median
+_MOST_READMISSIONS = 3
+# With more wrong gauges, or more wrong meters, than both of these, the rest cannot be trusted to judge.
+_MOST_WRONG, _MOST_WRONG_SHARE = 10, 0.25
 _MOST_ROUNDS = 16
 _MOST_IN_A_ROUND = 150
 # A reading with a smaller share of its variance left in its residual is checked by nothing.
@@ -18,22 +23,38 @@ _LEAST_REDUNDANCY = 1e-9
 
 def screen(fit: Fit) -> None:
     """Fit, leaving out what contradicts the rest. An island that never comes clean has not converged."""
-    quiet, was_readmitted = 0, np.zeros(len(fit.reads), bool)
+    quiet, readmissions = 0, np.zeros(len(fit.reads), np.int64)
+    fit.is_left_out = _outlandish(fit)
     for count in range(_MOST_ROUNDS):
         fit.converge()
         residuals = Residuals(fit)
-        # An error that only a poor linearisation made look gross.
-        cleared = fit.is_left_out & ~was_readmitted & ~residuals.is_gross() & fit.has_converged[fit.island]
+        # What only a first guess, or a poor linearisation, made look gross.
+        cleared = fit.is_left_out & ~residuals.is_gross() & (readmissions < _MOST_READMISSIONS)
+        cleared &= fit.has_converged[fit.island]
         found = _take_out_worst(fit, residuals)
         if count == _MOST_ROUNDS - 1:
-            fit.has_converged &= ~fit.islands_with(fit.reads[found])
-            return
+            break
         quiet = 0 if found.any() or cleared.any() else quiet + 1
         is_stale = fit.respread(is_clean=quiet > 0) or not fit.has_converged.all()
         if quiet and (not is_stale or quiet == SETTLING_ROUNDS):
-            return
+            break
         fit.is_left_out = (fit.is_left_out | found) & ~cleared
-        was_readmitted |= cleared
+        readmissions += cleared
+        fit.restart(fit.islands_with(fit.reads[found & (residuals.size > _WILD_SIGMAS)]))
+    fit.has_converged &= ~fit.islands_with(fit.reads[found | _outnumbering(fit)])
+
+
+def _outnumbering(fit: Fit) -> Flags:
+    kind = 2 * fit.island + fit.is_pressure
+    wrong, count = np.bincount(kind, fit.is_left_out), np.bincount(kind)
+    return np.asarray(wrong > np.maximum(_MOST_WRONG, _MOST_WRONG_SHARE * count))[kind]
+
+
+def _outlandish(fit: Fit) -> Flags:
+    """Readings that could drag the first fit far astray, such as a dead gauge's. The rest judge them."""
+    level_pa = fit.level_pressures()[fit.unknowns.home[fit.reads]]
+    is_far = (fit.value > _OUTLANDISH_RATIO * level_pa) | (fit.value < level_pa / _OUTLANDISH_RATIO)
+    return np.where(fit.is_pressure, is_far, np.abs(fit.value) > fit.equations.possible_sm3_s[fit.reads])
 
 
 class Residuals:
@@ -73,9 +94,10 @@ class Residuals:
         """Whether each reading, less its error, is a value that the network could have."""
         fit = self._fit
         truth = fit.value - error
-        is_flow = ~self.would_turn(error) & (np.abs(truth) < 2 * fit.equations.capacity_sm3_s[fit.reads])
+        is_flow = ~self.would_turn(error) & (np.abs(truth) < fit.equations.possible_sm3_s[fit.reads])
         is_packing = np.abs(truth) <= _MOST_PACKING * self._throughput
-        return np.where(fit.is_pressure, truth > 0, np.where(self.is_packing, is_packing, is_flow))
+        is_pressure = (truth > 0) & (truth <= HIGHEST_PA)
+        return np.where(fit.is_pressure, is_pressure, np.where(self.is_packing, is_packing, is_flow))
 
 
 def _take_out_worst(fit: Fit, residuals: Residuals) -> Flags:
@@ -85,7 +107,7 @@ def _take_out_worst(fit: Fit, residuals: Residuals) -> Flags:
     # Beside a huge error the linearisation is poor, so the small ones wait for the next fit.
     largest = np.zeros(fit.unknowns.islands)
     np.maximum.at(largest, fit.island, residuals.size * ~fit.is_left_out)
-    limit = np.maximum(residuals.limit, np.minimum(largest[fit.island] / 10, 100.0))
+    limit = np.maximum(residuals.limit, np.minimum(largest[fit.island] / 10, _WILD_SIGMAS))
     taken = np.empty((_MOST_IN_A_ROUND, len(residual)))
     for count in range(_MOST_IN_A_ROUND):
         size, error = residuals.test(residual, variance)
