@@ -90,7 +90,7 @@ def running_simulator(
             )
         except OSError as error:
             raise UnavailableError(
-                f"The simulator cannot listen on {address}:{port}: {error.strerror}."
+                f"The simulator cannot start: {error.strerror}. Try another --port or --host."
             ) from None
         try:
             assert server.bserver is not None

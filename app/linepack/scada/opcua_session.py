@@ -3,7 +3,6 @@
 # asyncua annotates plain values with its own wire types, and does not declare what it exports.
 # mypy: disable-error-code="attr-defined"
 
-import logging
 from collections.abc import Callable, Coroutine, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
@@ -29,9 +28,6 @@ from linepack.scada.config import SourceConfig
 
 T = TypeVar("T")
 Item = TypeVar("Item")
-
-# asyncua logs whole requests, the password among them, and a traceback for each failure reported here.
-logging.getLogger("asyncua").setLevel(logging.CRITICAL + 1)
 
 DEFAULT_PORT = 4840
 _SESSION_TIMEOUT_MS = 600_000
