@@ -9,7 +9,8 @@ from time import perf_counter
 # A process's own account of its peak memory: the kernel's figure for a child starts from its parent's.
 _WITH_PEAK = """
 import atexit, re, sys
-atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1], file=sys.stderr))
+peak_kb = lambda: re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
+atexit.register(lambda: print(peak_kb(), file=sys.stderr))
 from linepack.cli import main
 main()
 """

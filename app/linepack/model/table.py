@@ -50,7 +50,7 @@ class Table:
         return {spec.name: getattr(self, spec.name) for spec in fields(self)}
 
     def __len__(self) -> int:
-        return len(getattr(self, fields(self)[0].name))
+        return len(next(iter(vars(self).values())))
 
     def take(self, rows: Ints | Flags) -> Self:
         return type(self)(**{name: values[rows] for name, values in self.columns().items()})

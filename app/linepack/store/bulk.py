@@ -1,6 +1,7 @@
 """Whole columns in and out. On Postgres no Python object is made for a number."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -85,18 +86,18 @@ def _field(column: Column[Any], values: NDArray[Any]) -> tuple[NDArray[Any], NDA
     """A column's values on the wire, and the length of each; -1 for NULL."""
     kind = type(column.type)
     if kind is Text:
-        listed = values.tolist()
-        codes = {text: code for code, text in enumerate(set(listed))}
-        encoded = [b"" if text is None else text.encode() for text in codes]
-        lengths = np.array(
-            [-1 if text is None else len(raw) for text, raw in zip(codes, encoded, strict=True)]
-        )
-        which = np.fromiter(map(codes.__getitem__, listed), np.int64, len(listed))
-        return np.array(encoded, "S")[which], lengths[which]
+        return _text_field(tuple(values.tolist()))
     wire = (values - _POSTGRES_EPOCH_US if kind is Moment else values).astype(_WIRE[kind][0])
     if kind is Double:
         return wire, np.where(np.isnan(values), -1, wire.itemsize)
     return wire, np.array([wire.itemsize])
+
+
+@lru_cache(maxsize=32)  # ids and rules are much the same day after day
+def _text_field(texts: tuple[str | None, ...]) -> tuple[NDArray[Any], NDArray[Any]]:
+    encoded = [b"" if text is None else text.encode() for text in texts]
+    lengths = [-1 if text is None else len(raw) for text, raw in zip(texts, encoded, strict=True)]
+    return np.array(encoded, "S"), np.array(lengths)
 
 
 def select_columns(

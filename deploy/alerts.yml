@@ -1,0 +1,34 @@
+# Prometheus rules. They expect the API's /metrics to be scraped under the job name `linepack`.
+groups:
+  - name: linepack
+    rules:
+      # The service counts from 07:00 in Bucharest, so the rule needs no time zone.
+      - alert: LinepackNoRecordBy0730
+        expr: linepack_today_record_complete == 0 and linepack_gas_day_age_seconds >= 1800
+        labels:
+          severity: critical
+        annotations:
+          summary: Today has no complete Art. 54 record, and it is past 07:30.
+
+      - alert: LinepackUnreachable
+        expr: absent(linepack_database_up{job="linepack"} == 1)
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: The API or its database does not answer, so a missing record would go unseen.
+
+      - alert: LinepackSchedulerDown
+        expr: linepack_scheduler_heartbeat_age_seconds > 300
+        labels:
+          severity: warning
+        annotations:
+          summary: No scheduler has been alive for five minutes.
+
+      - alert: LinepackWebhookBehind
+        expr: linepack_webhook_backlog_events > 0
+        for: 30m
+        labels:
+          severity: warning
+        annotations:
+          summary: A webhook's receiver has not kept up for half an hour.
