@@ -45,6 +45,8 @@ def read_load_curve(upload: Upload, options: ReadOptions = ReadOptions()) -> Loa
     table = read_table(upload, _COLUMNS, options)
     time_s = np.array([_time_of_day(table, row, text) for row, text in enumerate(table.texts("time"))])
     flows = {name: table.numbers(name) for name in ("demand", "supply") if table.has(name)}
+    if np.isnan(flows.get("supply", 0.0)).all():
+        del flows["supply"]
     for name, values in flows.items():
         for row in np.flatnonzero(~((values >= 0) & (values <= _MOST_SM3_S))).tolist():
             table.fault(row, name, "This is not a flow from 0 to 1,000 million Sm³/h.", "Correct it.")

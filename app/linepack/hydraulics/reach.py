@@ -6,6 +6,7 @@ pressure limit, or until a station beside it can do no more. Raising one level n
 rising, so there is a single fullest state, and likewise a single emptiest one.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -25,6 +26,7 @@ _STILL_SM3_S = 0.5 / S_PER_H
 _SETTLED_PA = 0.1
 _PAST_LIMIT_PA = 100.0
 _MOST_SOLVES = 40
+_MOST_HALVINGS = 4
 _MOST_SWEEPS = 200
 
 Bound = Literal["max", "min"]
@@ -71,13 +73,15 @@ class _Levels:
         self.network, self.present = network, solve_steady(network, scenario)
         self.level = Layout.of(network, scenario).part
         self.count = int(self.level.max()) + 1
-        is_station = link_roles(network, scenario)[2]
+        # A wide-open station in a loop controls nothing: it stays so, and the loop decides its flow.
+        in_loop = self.level[network.links.from_node] == self.level[network.links.to_node]
+        is_station = link_roles(network, scenario)[2] & ~(in_loop & (self.present.link_state == "wide_open"))
         passing = np.flatnonzero(is_station & (self.present.link_flow_sm3_s > _STILL_SM3_S))
         self.stations = StationRange(network, scenario, self.present, passing, self.level)
         self.limits = {bound: _node_limits(network, bound) for bound in ("max", "min")}
         inflow = _inflow(network, self.present, is_station)
         self.is_still = totals(self.level, np.abs(inflow), self.count) <= _STILL_SM3_S
-        # Each level is held at its lowest node, so that no trial leaves a node without pressure.
+        # Each level is held at its lowest node, so that a trial seldom leaves a node without pressure.
         self.pinned = self._least(self.present.node_pressure_pa)
         self.is_solved = ~np.isnan(self.present.node_pressure_pa[self.pinned])
         inflow[self.pinned] = np.nan
@@ -86,7 +90,10 @@ class _Levels:
             network, points=Points.of(id=network.nodes.id, node=np.arange(size), is_entry=True)
         )
         self.scenario = replace(
-            scenario, point_flow_sm3_s=inflow, link_state=np.where(is_station, "closed", scenario.link_state)
+            scenario,
+            point_flow_sm3_s=inflow,
+            link_state=np.where(is_station, "closed", scenario.link_state),
+            link_outlet_pressure_pa=np.full(len(network.links), np.nan),
         )
 
     def _least(self, values: Floats) -> Ints:
@@ -110,11 +117,20 @@ class _Levels:
             moving = np.abs(aim_pa - state.node_pressure_pa[self.pinned]) > _SETTLED_PA
             if not moving.any():
                 return self._judged(bound, state.node_pressure_pa, tightest, station)
-            fixed_pa = np.full(len(squared), np.nan)
-            fixed_pa[self.pinned] = aim_pa
-            state = solve_steady(self.parted, replace(self.scenario, node_pressure_pa=fixed_pa))
+            state = self._moved(state, aim_pa)
         names = self.network.nodes.id[self.pinned[moving]]
         raise NoResultError(f"The search for the {bound}imum does not settle around {listing(names)}.", names)
+
+    def _moved(self, state: NetworkState, aim_pa: Floats) -> NetworkState:
+        """The state with the pinned nodes at their aims, or part of the way if that overshoots."""
+        fixed_pa = np.full(len(self.level), np.nan)
+        fixed_pa[self.pinned] = aim_pa
+        trial = replace(self.scenario, node_pressure_pa=fixed_pa)
+        for _ in range(_MOST_HALVINGS):
+            with suppress(NoResultError):
+                return solve_steady(self.parted, trial)
+            fixed_pa[self.pinned] = (fixed_pa + state.node_pressure_pa)[self.pinned] / 2
+        return solve_steady(self.parted, trial)
 
     def _respect_stations(self, squared: Floats, room: Floats, sign: float) -> Ints:
         """Cut each level's room, in place, to what the stations allow. Gives the link that did, or -1."""

@@ -62,7 +62,7 @@ class StationRange:
             as_now = (flow_m3_s <= flow_now) & (head_j_kg <= head_now)
             for row, curve in self._top_speed.items():
                 can[row] = as_now[row] or head_j_kg[row] <= np.interp(flow_m3_s[row], *curve, right=0.0)
-        return can
+        return np.asarray(can)
 
     def allowed(self, inlet_pa: Floats, outlet_pa: Floats, *, raising: bool) -> tuple[Floats, Floats]:
         """The nearest pair that each station can keep: reached downwards when raising, else upwards."""

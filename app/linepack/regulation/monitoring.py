@@ -70,6 +70,7 @@ class Excursion:
 @dataclass
 class _End:
     cycles: Rainflow
+    time_at: Histogram
     node: str = ""
     tags: dict[str, None] = field(default_factory=dict)
     from_records: bool = False
@@ -87,6 +88,7 @@ class _End:
         self.known_us += int(series.steps.duration_us[~np.isnan(value)].sum())
         self.lowest_pa = float(np.fmin.reduce(value, initial=self.lowest_pa))
         self.highest_pa = float(np.fmax.reduce(value, initial=self.highest_pa))
+        _add_time(self.time_at, series.steps, ~np.isnan(value))
         self.implausible += series.implausible
         self.corrected += series.corrected
         # Across a gap the pressure did get from one value to the next, so the count is a lower bound.
@@ -103,6 +105,7 @@ class _End:
             "coverage_pct": 100 * self.known_us / period_us,
             "lowest_pressure_barg": _barg(self.lowest_pa),
             "highest_pressure_barg": _barg(self.highest_pa),
+            "time_at_pressure": _time_rows(self.time_at),
             "cycle_count": count,
             "cycles_per_day": None if count is None else count * 24 * US_PER_H / period_us,
             "largest_range_bar": self.cycles.largest_range / PA_PER_BAR if self.known_us else None,
@@ -116,17 +119,20 @@ class _End:
 class PipeMonitor:
     """Give it the stretches in order, then take its report once.
 
-    Time at pressure and excursions follow the higher of the two ends. Cycles are counted at each end.
+    Excursions follow the higher of the ends that are known; the pipe's time at pressure needs both.
     """
 
     def __init__(self, pipe: str, resolution: Resolution) -> None:
         self.pipe = pipe
-        self._ends = [_End(Rainflow(resolution.least_cycle_pa, resolution.band_pa)) for _ in SIDES]
+        self._ends = [
+            _End(Rainflow(resolution.least_cycle_pa, resolution.band_pa), Histogram(resolution.band_pa))
+            for _ in SIDES
+        ]
         self._time_at = Histogram(resolution.band_pa)
         self._excursions: list[Excursion] = []
         self._gaps: list[tuple[int, int]] = []
         self._excursion_count = self._gap_count = 0
-        self.period_us = self._gap_us = self._above_us = self._judged_us = self._unlimited_us = 0
+        self._period_us = self._gap_us = self._above_us = self._judged_us = self._unlimited_us = 0
         self._limit_pa = np.nan
         # How the stretch before ended.
         self._until_us, self._was_above, self._was_known = -1, False, False
@@ -138,8 +144,8 @@ class PipeMonitor:
         higher = replace(first, value=np.fmax(first.value, second.value))
         duration_us, seen = higher.duration_us, ~np.isnan(higher.value)
         known, above = ~np.isnan(first.value + second.value), higher.value > limit_pa + _ROUNDING_PA
-        self._time_at.add(higher.value[seen] - ATMOSPHERE_PA, duration_us[seen] / US_PER_H)
-        self.period_us += int(duration_us.sum())
+        _add_time(self._time_at, higher, known)
+        self._period_us += int(duration_us.sum())
         self._gap_us += int(duration_us[~known].sum())
         self._above_us += int(duration_us[above].sum())
         if np.isnan(limit_pa):
@@ -184,21 +190,18 @@ class PipeMonitor:
             self._excursions.append(self._excursions.pop().joined(found) if goes_on else found)
 
     def report(self) -> dict[str, Any]:
-        ends = {side: end.summary(self.period_us) for side, end in zip(SIDES, self._ends, strict=True)}
+        ends = {side: end.summary(self._period_us) for side, end in zip(SIDES, self._ends, strict=True)}
         counts = [end["cycle_count"] for end in ends.values() if end["cycle_count"] is not None]
         return {
             "id": self.pipe,
-            "duration_h": self.period_us / US_PER_H,
-            "coverage_pct": 100 * (1 - self._gap_us / self.period_us),
+            "duration_h": self._period_us / US_PER_H,
+            "coverage_pct": 100 * (1 - self._gap_us / self._period_us),
             "max_pressure_barg": _barg(self._limit_pa),
-            "peak_pressure_barg": _barg(np.fmax(*(end.highest_pa for end in self._ends))),
+            "peak_pressure_barg": _barg(np.fmax.reduce([end.highest_pa for end in self._ends])),
             "above_max_h": self._above_us / US_PER_H if self._judged_us else None,
             "excursion_count": self._excursion_count if self._judged_us else None,
             "cycle_count": max(counts, default=None),
-            "time_at_pressure": [
-                {"from_barg": low / PA_PER_BAR, "to_barg": high / PA_PER_BAR, "duration_h": hours}
-                for low, high, hours in self._time_at.bands()
-            ],
+            "time_at_pressure": _time_rows(self._time_at),
             "excursions": [excursion.to_dict() for excursion in self._excursions],
             **ends,
             "gap_count": self._gap_count,
@@ -210,7 +213,7 @@ class PipeMonitor:
         if self._gap_us:
             yield (
                 "data_gap",
-                f"For {self._gap_us / US_PER_H:,.1f} of {self.period_us / US_PER_H:,.1f} hours the "
+                f"For {self._gap_us / US_PER_H:,.1f} of {self._period_us / US_PER_H:,.1f} hours the "
                 "pressure at one end or both is not known. Excursions and cycles may be missing.",
             )
         if self._unlimited_us:
@@ -243,6 +246,17 @@ class PipeMonitor:
                     "list_cut",
                     f"The first {MOST_LISTED:,} of {count:,} {what} are listed. Ask for less time.",
                 )
+
+
+def _add_time(time_at: Histogram, steps: Steps, counted: Flags) -> None:
+    time_at.add(steps.value[counted] - ATMOSPHERE_PA, steps.duration_us[counted])
+
+
+def _time_rows(time_at: Histogram) -> list[dict[str, float]]:
+    return [
+        {"from_barg": low / PA_PER_BAR, "to_barg": high / PA_PER_BAR, "duration_h": duration_us / US_PER_H}
+        for low, high, duration_us in time_at.bands()
+    ]
 
 
 def _barg(pressure_pa: float) -> float | None:

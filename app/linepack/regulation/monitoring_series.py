@@ -69,7 +69,7 @@ class Histogram:
     width: float
     _sums: dict[int, float] = field(default_factory=dict)
 
-    def add(self, values: Floats, weights: Floats) -> None:
+    def add(self, values: Floats, weights: Floats | Ints) -> None:
         # Rounded, so that a reading of exactly 54.0 is not put under 54 by a conversion of units.
         bands, place = np.unique(np.floor(np.round(values / self.width, 7)), return_inverse=True)
         for band, weight in zip(bands.tolist(), np.bincount(place, weights).tolist(), strict=True):
@@ -117,6 +117,6 @@ def _reversals(values: Floats) -> Floats:
     """The peaks and valleys, with the first and the last value."""
     values = values[np.diff(values, prepend=np.nan) != 0]
     if len(values) < 3:
-        return values
+        return np.asarray(values)
     rising = np.diff(values) > 0
     return np.asarray(values[np.concatenate([[True], rising[1:] != rising[:-1], [True]])])

@@ -118,7 +118,8 @@ class Typed:
         if sum(map(self.has, _GAS_OPTIONS)) != 1:
             raise InputError(
                 f"Describe the gas by one of {alternative}--gravity 0.6, "
-                "--composition 'methane=96 ethane=4', or --molar-mass with --critical-pressure and --critical-temperature."
+                "--composition 'methane=96 ethane=4', or --molar-mass with --critical-pressure and "
+                "--critical-temperature."
             )
         if self.has("gravity"):
             return gas_of_gravity(self.get("gravity"))

@@ -62,6 +62,7 @@ class MonitoredEnd(BaseModel):
     coverage_pct: float
     lowest_pressure_barg: Number
     highest_pressure_barg: Number
+    time_at_pressure: list[PressureBand]
     cycle_count: Number = about("By rainflow counting (ASTM E1049).")
     cycles_per_day: Number
     largest_range_bar: Number
@@ -77,7 +78,7 @@ class MonitoredPipe(BaseModel):
     above_max_h: Number = about("Null with no limit or no data.")
     excursion_count: int | None
     cycle_count: Number = about("At the end that has more.")
-    time_at_pressure: list[PressureBand] = about("At the higher end.")
+    time_at_pressure: list[PressureBand] = about("At the higher end, while both ends are known.")
     excursions: list[Excursion]
     inlet: MonitoredEnd
     outlet: MonitoredEnd

@@ -114,11 +114,15 @@ def _print_pipes(found: list[dict[str, Any]], least_bar: float) -> None:
 
 
 def _print_bands(pipe: Mapping[str, Any]) -> None:
+    hours = [
+        {(band["from_barg"], band["to_barg"]): band["duration_h"] for band in part["time_at_pressure"]}
+        for part in (pipe["inlet"], pipe["outlet"], pipe)
+    ]
     bands = (
-        (f"{band['from_barg']:g} to {band['to_barg']:g}", number(band["duration_h"], 2))
-        for band in pipe["time_at_pressure"]
+        (f"{low:g} to {high:g}", *(number(column.get((low, high)), 2) for column in hours))
+        for low, high in sorted({*hours[0], *hours[1]})
     )
-    _print_some(f"{pipe['id']}: time at pressure, at its higher end", ("barg", "Hours"), bands, 1)
+    _print_some(f"{pipe['id']}: hours at pressure", ("barg", "Inlet", "Outlet", "Higher end"), bands, 1)
     cycles = (
         (side, f"{band['range_from_bar']:g} to {band['range_to_bar']:g}", number(band["count"], 1))
         for side in ("inlet", "outlet")

@@ -63,7 +63,7 @@ def tank(
       --inlet-pressure 4bara --pressure 7bara
     """
     reading = ReadOptions(encoding=encoding, delimiter=delimiter, decimal=decimal, sheet=sheet)
-    result = calculate_tank(context.params, load_curve and options.upload(load_curve), reading)
+    result = calculate_tank(context.params, options.upload(load_curve) if load_curve else None, reading)
     if as_json:
         return print_json(result)
     if pairs := _pairs(result, _TANK):
