@@ -1,8 +1,10 @@
 """The steady state of a network, by the record's own pipe formulas."""
 
+from contextlib import suppress
+
 import numpy as np
 
-from linepack.errors import InputError
+from linepack.errors import InputError, NoResultError
 from linepack.hydraulics.steady import causes, flows, notices
 from linepack.hydraulics.steady.newton import Newton, Solution
 from linepack.hydraulics.topology import Layout, link_roles, node_inflow, totals
@@ -24,7 +26,11 @@ def solve_steady(network: Network, scenario: Scenario, start: NetworkState | Non
             "Add a `pressure` row for at least one node, usually an entry's."
         )
     layout = Layout.of(network, scenario)
-    return _state(network, scenario, layout, Newton(network, scenario, layout, start).solve())
+    with np.errstate(over="ignore", invalid="ignore"):  # an iteration that runs away ends as unsettled
+        if start is not None:
+            with suppress(NoResultError):  # whether there is a state must not depend on the start
+                return _state(network, scenario, layout, Newton(network, scenario, layout, start).solve())
+        return _state(network, scenario, layout, Newton(network, scenario, layout, None).solve())
 
 
 def _state(network: Network, scenario: Scenario, layout: Layout, solution: Solution) -> NetworkState:

@@ -52,7 +52,7 @@ class PipeBranches:
             names = self.ids[~(c > 0)]
             raise NoResultError(
                 f"The formula for Z gives no valid value in {listing(names)}, at up to "
-                f"{pressure_pa.max() / PA_PER_BAR:.0f} bara. Check the pressures, the temperature and the gas.",
+                f"{pressure_pa.max() / PA_PER_BAR:.0f} bara. Check the pressures, temperature and gas.",
                 names,
             )
         drive = a * squared[self.start] - b * squared[self.end]

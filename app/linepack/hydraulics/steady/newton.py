@@ -68,8 +68,9 @@ class Newton:
         self._inflow = totals(layout.junction[live], inflow, layout.size)
         given_sm3_s = float(np.abs(inflow).sum())
         # The size of the flows, against which a flow counts as small or large.
-        self._throughput = given_sm3_s or float(pipes.typical_sm3_s.max(initial=1.0))
-        self._least_throughput = given_sm3_s or 1e-3 * self._throughput
+        typical_sm3_s = float(pipes.typical_sm3_s.max(initial=1.0))
+        self._throughput = max(given_sm3_s, typical_sm3_s)
+        self._least_throughput = max(given_sm3_s, 1e-2 * typical_sm3_s)
         self._unit = _step_units(network, scenario, layout)
         self._branch_unit = np.sqrt(self._unit[self._start] * self._unit[self._end])
 

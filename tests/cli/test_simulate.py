@@ -1,0 +1,140 @@
+import pytest
+from pytest import approx
+
+from tests.support.paths import CASES, shared
+from tests.support.product import edited_network
+
+NETWORK, SCENARIO = CASES / "redes" / "network", CASES / "redes" / "scenario.csv"
+on_sqlite = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+
+
+def by_id(rows):
+    return {row["id"]: row for row in rows}
+
+
+def scenario_file(folder, *lines, start="element,quantity,value,unit\n"):
+    (folder / "changed.csv").write_text(start + "\n".join([*lines, ""]))
+    return folder / "changed.csv"
+
+
+def redes_with(folder, *lines):
+    return scenario_file(folder, *lines, start=SCENARIO.read_text())
+
+
+def test_the_network_of_massa_giudici_and_giro_gives_their_figures(cli):
+    result = cli("simulate", NETWORK, SCENARIO, "--margin", "--json").json
+    assert round(min(node["pressure_bara"] for node in result["nodes"]) - 1.01325, 1) == 24.2
+    margin = result["margin"]
+    found = margin["regulation_lost"]["ERP2"], margin["min_pressure"], margin["collapse"]
+    assert [round(multiplier, 2) for multiplier in found] == [1.68, 2.60, 2.67]
+    assert margin["min_pressure_node"] == "705"
+    assert result["system"]["line_pack_sm3"] == approx(sum(pipe["line_pack_sm3"] for pipe in result["pipes"]))
+    assert result["system"]["inflow_sm3_h"] == approx(18_000)
+
+
+def test_as_they_found_it_stays_above_its_minimum_with_any_one_regulator_or_valve_out(cli):
+    outages = by_id(cli("simulate", NETWORK, SCENARIO, "--outages", "--json").json["outages"])
+    assert list(outages) == ["ERP1", "ERP2", "V1", "V2", "V3", "V4"]
+    assert all(each["status"] == "ok" and each["lowest_pressure_bara"] > 7.61325 for each in outages.values())
+
+
+def test_outages_tell_lost_supply_from_broken_limits(cli, tmp_path):
+    scenario = redes_with(tmp_path, "ERP1,state,closed,", "V1,state,closed,")
+    scenario.write_text(scenario.read_text().replace("6.6,barg", "18,barg"))
+    outages = by_id(cli("simulate", NETWORK, scenario, "--outages", "--json").json["outages"])
+    assert "ERP1" not in outages
+    assert (outages["ERP2"]["status"], outages["ERP2"]["undelivered_sm3_h"]) == (
+        "supply_lost",
+        approx(18_000),
+    )
+    assert (outages["V2"]["undelivered_sm3_h"], outages["V2"]["line_pack_sm3"]) == (approx(5000), None)
+    assert outages["V3"]["status"] == "supply_lost" and "out1005" in outages["V3"]["message"]
+
+
+def test_people_get_tables(cli):
+    finished = cli("simulate", NETWORK, SCENARIO, "--margin", "--outages")
+    assert finished.status == 0
+    for text in ("25.19 bara at 705", "× 1.68", "× 2.60 at 705", "6 ok", "Z art41, friction hofer"):
+        assert text in finished.out
+
+
+def test_a_total_that_omits_an_island_is_not_the_line_pack(cli, tmp_path):
+    finished = cli(
+        "simulate", NETWORK, redes_with(tmp_path, "V1,state,closed,", "V2,state,closed,"), "--json"
+    )
+    system, pipes = finished.json["system"], by_id(finished.json["pipes"])
+    assert (finished.status, system["line_pack_sm3"], pipes["400-500"]["line_pack_sm3"]) == (0, None, None)
+    assert system["solved_line_pack_sm3"] == approx(
+        sum(pipe["line_pack_sm3"] or 0 for pipe in pipes.values())
+    )
+    assert system["undelivered_sm3_h"] == approx(5000)
+    assert {"island", "no_line_pack"} <= {warning["code"] for warning in finished.json["warnings"]}
+
+
+def test_exit_statuses(cli, tmp_path):
+    overload = tmp_path / "overload.csv"
+    overload.write_text(SCENARIO.read_text().replace("000,Sm3/h", "0000,Sm3/h"))
+    infeasible = cli("simulate", NETWORK, overload, "--margin", "--json")
+    assert (infeasible.status, infeasible.out) == (3, "")
+    assert "cannot carry" in infeasible.err and "up to 0.267 times" in infeasible.err
+    faulty = cli("simulate", NETWORK, redes_with(tmp_path, "V9,state,closed,"))
+    assert faulty.status == 2 and "row 15" in faulty.err
+    assert cli("simulate", NETWORK).status == cli("simulate", NETWORK, tmp_path / "absent.csv").status == 2
+    assert cli("simulate", NETWORK, SCENARIO, "--friction-factor", "nan").status == 2
+
+
+def test_formulas_are_chosen_by_flag_and_named(cli):
+    plain = cli("simulate", NETWORK, SCENARIO, "--json").json
+    flags = ("--z-method", "papay", "--friction-factor", "0.03", "--line-pack-method", "art33")
+    result = cli("simulate", NETWORK, SCENARIO, *flags, "--json").json
+    assert list(result["method"].values()) == ["papay", "fixed", "art33", 0.03, None]
+    assert result["system"]["lowest_pressure_bara"] < plain["system"]["lowest_pressure_bara"] - 0.3
+
+
+def test_the_gas_lift_tube_gives_the_papers_flow_and_holdup(cli):
+    result = cli(
+        "simulate", CASES / "gas-lift" / "network", CASES / "gas-lift" / "scenario.csv", "--json"
+    ).json
+    assert result["pipes"][0]["flow_sm3_h"] == approx(4109, rel=1e-3)
+    assert result["system"]["line_pack_sm3"] == approx(180.3, rel=5e-3)
+
+
+def test_a_node_and_a_point_may_share_an_id(cli, tmp_path):
+    network = edited_network(tmp_path / "network", NETWORK, points=lambda text: text.replace("out705", "705"))
+    scenario = scenario_file(tmp_path, start=SCENARIO.read_text().replace("out705", "705"))
+    assert by_id(cli("simulate", network, scenario, "--json").json["points"])["705"]["flow_sm3_h"] == approx(
+        1000
+    )
+
+
+@pytest.mark.parametrize(
+    ("size", "nomination", "within_bounds"),
+    [
+        (11, "GasLib-11.scn", True),
+        (24, "GasLib-24.scn", True),
+        (40, "GasLib-40.scn", True),
+        (134, "nominations/2014-03-31.scn", True),
+        (582, "nomination_freezing_1.scn", False),
+        (4197, "nomination_mild_0006.scn", False),
+    ],
+)
+def test_every_gaslib_network_solves_under_the_default_settings(cli, size, nomination, within_bounds):
+    folder = shared(f"data/gaslib/GasLib-{size}")
+    result = cli("simulate", next(folder.glob("*.net")), folder / nomination, "--json").json
+    system = result["system"]
+    assert len(result["nodes"]) == size
+    assert system["line_pack_sm3"] > 0 and system["lowest_pressure_bara"] > 1
+    assert system["inflow_sm3_h"] == approx(system["outflow_sm3_h"])
+    broken = {each["element"] for each in result["violations"] if each["element_kind"] == "node"}
+    assert len(broken) <= (0 if within_bounds else 0.02 * size)
+
+
+def test_a_converted_network_and_nomination_give_the_same_state(cli, tmp_path):
+    folder = shared("data/gaslib/GasLib-582")
+    files = folder / "GasLib-582-v2.net", folder / "nomination_freezing_1.scn"
+    assert cli("convert", *files, "-o", tmp_path / "out").status == 0
+    converted = cli(
+        "simulate", tmp_path / "out" / "network", tmp_path / "out" / "scenario.csv", "--json"
+    ).json
+    assert converted["system"] == approx(cli("simulate", *files, "--json").json["system"])
+    assert cli("convert", *files, "-o", tmp_path / "out").status == 2
