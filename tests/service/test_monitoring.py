@@ -191,7 +191,7 @@ def test_the_log_keeps_who_when_and_every_mistake(ctx, api, cli):
     assert listed("pipe=P1") == [(1, 2), (3, None)]
     assert listed("kind=soil&after=1") == [(2, None)]
     assert listed("from=2026-01-15") == [(3, None)]
-    assert "[Replaced by 2] =1 <b>; 35 Ω·m" in cli("log", "list").out
+    assert "[Replaced by 2] =1 <b> | 35 Ω·m" in cli("log", "list").out
     during = cli("monitor", "P2", "--from", DAY, "--to", NEXT_DAY, "--json").json["observations"]
     assert [each["id"] for each in during] == [2, 3]
     assert api("dispatcher").post("/monitoring/log", json={**soil, "corrects": 1}).status_code == 409

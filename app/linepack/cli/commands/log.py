@@ -83,11 +83,11 @@ def print_entries(entries: list[dict[str, Any]], title: str = "") -> None:
             _part(entry, "corrected_by", "[Replaced by {}] ")
             + _part(entry, "corrects", "[Replaces {}] ")
             + entry["description"]
-            + _part(entry, "value", "; {:g}")
+            + _part(entry, "value", " | {:g}")
             + _part(entry, "unit", " {}")
-            + _part(entry, "duration_h", "; {:g} h")
-            + _part(entry, "effect", "; effect: {}")
-            + _part(entry, "observed_by", "; seen by {}"),
+            + _part(entry, "duration_h", " | {:g} h")
+            + _part(entry, "effect", " | effect: {}")
+            + _part(entry, "observed_by", " | seen by {}"),
             f"{entry['created_by']}, {entry['created_at']:%Y-%m-%d %H:%M}",
         )
         for entry in entries

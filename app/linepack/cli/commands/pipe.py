@@ -97,9 +97,9 @@ def pipe(
 def _print(result: Mapping[str, Any], systems: list[int]) -> None:
     def shown(name: str, kind: str, system: int) -> str:
         end, unit, digits = _UNITS[kind][system]
-        figure = result[f"{name}_{end}"]
         # A short pipe holds a small part of a million cubic feet.
-        return f"{number(figure, digits + 3 * (end == 'mmscf' and abs(figure) < 10))} {unit}"
+        digits += 3 * (end == "mmscf" and result["line_pack_mmscf"] < 10)
+        return f"{number(result[f'{name}_{end}'], digits)} {unit}"
 
     say(f"One pipe, by {_METHODS[result['method']]}\n", "bold")
     pairs = [
