@@ -169,7 +169,7 @@ class RowSorter:
         if any(mentions_total(texts[place]) for place in labels):
             return "subtotal"
         holds_number = any(_NUMBER.fullmatch(texts[slot.value]) for slot in self._layout.slots)
-        is_dated = any(_DATED.match(texts[clock[0]]) for clock in self._reader.clocks) and len(filled) > 2
+        is_dated = any(_DATED.match(texts[clock[0]]) for clock in self._reader.clocks) and len(filled) > 1
         return "remark" if filled[0].startswith(("# ", "//")) or not (holds_number or is_dated) else None
 
     def _skip(self, reason: str, number: int) -> bool:

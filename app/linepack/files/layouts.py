@@ -49,7 +49,8 @@ _SCHEMES = {
     "dataintegrity": "opc_da",
 } | (dict.fromkeys(("valid", "isvalid", "isgood", "good"), "one_good"))
 _ZONE = re.compile(
-    r"(?<![a-z])(?:(?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?(?![a-z])|(?:Europe|America|Asia|Etc)/[\w+-]+)",
+    r"(?:(?<![a-z])|(?-i:(?<=[a-z])(?=[UG])))(?:UTC|GMT)(?: ?[+-]\d\d?(?::?\d\d)?)?(?![a-z])"
+    r"|(?:Europe|America|Asia|Etc)/[\w+-]+",
     re.IGNORECASE,
 )
 _BRACKETED = re.compile(r"(.+?)\s*(?:\[(.*)\]|\((.*)\))", re.DOTALL)
@@ -133,7 +134,11 @@ def find_layout(grid: Grid, known_tags: Container[str]) -> Layout:
     roles.get("tag", []).sort(
         key=lambda position: not any(text in known_tags for text in _column(below, position))
     )
-    is_long = "value" in roles or any(key_of(header[position]) != "id" for position in roles.get("tag", ()))
+    # In a wide file, "ID" numbers the rows, and "Tag" may head the timestamps as the label of its row.
+    is_long = "value" in roles or any(
+        key_of(header[position]) != "id" and not any(map(looks_like_time, _column(below, position)))
+        for position in roles.get("tag", ())
+    )
     layout = _long(grid, roles, below) if is_long else _wide(grid, roles, below, known_tags)
     quality = layout.columns.get("quality")
     clock_headings = " ".join(header[position] for position in layout.slots[0].clock)
@@ -264,6 +269,7 @@ def _wide(
     used = {column for slot in slots for column in (slot.value, slot.quality, *slot.clock)}
     used |= {columns.get("zone"), columns.get("unit"), columns.get("questionable")}
     ignored = [heading for position, heading in enumerate(header) if heading and position not in used]
+    columns.pop("tag", None)
     return Layout(tuple(slots), columns, ignored=ignored, units_row=units_row)
 
 

@@ -66,7 +66,8 @@ def is_total_label(text: str) -> bool:
 
 
 def mentions_total(text: str) -> bool:
-    return bool(_TOTAL_WORD.search(" ".join(words_of(text))))
+    """As a word of its own: "A.PT Total" does, the tag MAX.PT does not."""
+    return bool(_TOTAL_WORD.search(" ".join(map(key_of, text.split()))))
 
 
 def quoted(cell: Cell, most: int = 60) -> str:
