@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c deploy/constraints.txt
-BENCHMARKS ?= record readings scada steady estimation transient compressors
+BENCHMARKS ?= record readings files scada steady estimation transient compressors
 
 .PHONY: demo serve test check bench constraints
 

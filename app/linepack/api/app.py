@@ -36,6 +36,7 @@ def create_app(ctx: Context) -> FastAPI:
         title="linepack",
         version=__version__,
         description=_DESCRIPTION,
+        docs_url=None,  # the stock pages load from a CDN; `web` serves its own
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
     )

@@ -13,11 +13,10 @@ _SECRETS = re.compile(
     r"(?<=://)[^/\s]+(?=@)|\b(?:lp|whsec)_[\w+/=-]{16,}|(?<=password=)[^&\s]+|(?<=bearer )\S{16,}",
     re.IGNORECASE,
 )
-# Their own lines hold addresses, sessions' contents, or a note of every tick.
+# Their own lines hold addresses, or a note of every tick.
 _QUIET = {
     "httpx": "WARNING",
     "httpcore": "WARNING",
-    "asyncua": "ERROR",
     "apscheduler": "ERROR",
     "alembic": "WARNING",
 }

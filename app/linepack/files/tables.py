@@ -38,7 +38,7 @@ _NOT_GIVEN = {"", "-", "–", "—", "n/a", "na", "null", "none"}
 def read_table(
     upload: Upload,
     columns: Sequence[Column],
-    options: ReadOptions = ReadOptions(),  # noqa: B008 (it is frozen)
+    options: ReadOptions = ReadOptions(),
     *,
     keep_others: bool = False,
 ) -> "UserTable":

@@ -21,7 +21,6 @@ Units = dict[str, Conversion]
 
 _M_PER_FT = 0.3048
 _M_PER_IN = 0.0254
-_PA_PER_PSI = 6894.757293168361
 _PA_PER_KGF_CM2 = 98_066.5
 _K_PER_RANKINE = 5 / 9
 _ZERO_FAHRENHEIT_K = 459.67 * _K_PER_RANKINE
@@ -29,7 +28,7 @@ _S_PER_DAY = 24 * c.S_PER_H
 # A standard cubic foot is at 60 °F and 14.7 psia, the base of the field-unit method.
 _SM3_PER_SCF = (
     _M_PER_FT**3
-    * (14.7 * _PA_PER_PSI / c.ATMOSPHERE_PA)
+    * (14.7 * c.PA_PER_PSI / c.ATMOSPHERE_PA)
     * (c.STANDARD_TEMPERATURE_K / (_ZERO_FAHRENHEIT_K + 60 * _K_PER_RANKINE))
 )
 # A calorific value per Nm³ is for combustion at 25 °C; per Sm³, at 15 °C (ISO 6976 Annex D).
@@ -65,7 +64,7 @@ BARE_PRESSURES = _units(
         "Pa": 1.0,
         "kPa": 1e3,
         "MPa": 1e6,
-        "psi": _PA_PER_PSI,
+        "psi": c.PA_PER_PSI,
         "kgf/cm2,kg/cm2,at": _PA_PER_KGF_CM2,
         "atm": c.ATMOSPHERE_PA,
     }

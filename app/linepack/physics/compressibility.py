@@ -6,14 +6,13 @@ import numpy as np
 
 from linepack.model.gas import Gas
 from linepack.model.table import Floats
-from linepack.physics.constants import ATMOSPHERE_PA
+from linepack.physics.constants import ATMOSPHERE_PA, PA_PER_PSI
 from linepack.physics.gas import relative_density
 from linepack.physics.realgas import z_aga8_detail, z_gerg2008
 
 ART41_MAX_PRESSURE_PA = 70e5
 
 # CNGA's constants are for psi and degrees Rankine.
-_PA_PER_PSI = 6894.757293168361
 _RANKINE_PER_K = 1.8
 
 
@@ -57,7 +56,7 @@ def cnga(gauge_pressure_pa: Floats | float, temperature_k: Floats | float, speci
     >>> round(float(cnga(60e5, 293.15, 0.6)), 4)
     0.88
     """
-    psig, rankine = gauge_pressure_pa / _PA_PER_PSI, _positive(temperature_k) * _RANKINE_PER_K
+    psig, rankine = gauge_pressure_pa / PA_PER_PSI, _positive(temperature_k) * _RANKINE_PER_K
     return 1 / _positive(1 + 344_400 * psig * 10 ** (1.785 * specific_gravity) / rankine**3.825)
 
 

@@ -11,6 +11,7 @@ from linepack.files.register import read_register
 from linepack.files.register.rows import register_rows
 from linepack.files.register_file import RegisterFile
 from linepack.files.tables import ReadOptions, Upload
+from linepack.hydraulics.compressors.fitting import usable_maps
 from linepack.model.encoding import encode_network, sha256
 from linepack.model.gasday import FIRST_DAY, LAST_DAY
 from linepack.model.network import Network
@@ -49,7 +50,9 @@ def load_network(
 ) -> dict[str, Any]:
     """Store a version, unless the same register is in force from that day already."""
     encoded = encode_network(file.network)
-    digest, notes = sha256(encoded), list(file.notes)
+    digest = sha256(encoded)
+    # A map that cannot be used stops the advice that needs it, never the daily record.
+    notes = [*file.notes, *usable_maps(file.network)[1]]
     with ctx.database.writing(events.LEDGER) as connection:
         archive = StoredArchive(ctx, connection)
         known = archive.versions

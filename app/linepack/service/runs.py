@@ -54,7 +54,8 @@ def run_day(ctx: Context, day: date, actor: str, *, with_pull: bool = True) -> R
         with ctx.database.writing(events.LEDGER) as connection:
             run = record_day(ctx, connection, day, actor)
             outcome: attempts.Outcome = "complete" if run.revision.complete else "incomplete"
-            number, message = run.revision.provenance.revision, "" if run.changed else "Nothing has changed."
+            number = run.revision.provenance.revision
+            message = _summary(notes) or ("" if run.changed else "Nothing has changed.")
             attempts.finish(connection, attempt, ctx.now(), outcome, number, message)
     except Exception as error:
         message = str(error) if isinstance(error, LinepackError) else f"Unexpected {type(error).__name__}."
@@ -70,6 +71,12 @@ def run_days(ctx: Context, first: date, last: date, actor: str, *, with_pull: bo
     check_period(ctx, first, last)
     _check_begun(ctx, last)
     return (run_day(ctx, day, actor, with_pull=with_pull) for day in days_between(first, last))
+
+
+def _summary(notes: tuple[Notice, ...]) -> str:
+    """One of each kind, since there may be thousands."""
+    kinds = {note.code: note for note in notes}.values()
+    return " ".join(f"{note.element}: {note.message}" if note.element else note.message for note in kinds)
 
 
 def _check_begun(ctx: Context, day: date) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from linepack.files.columns import Column
 from linepack.files.register.schema import TABLES, Number
-from linepack.files.register.writing import _cells, _texts
+from linepack.files.register.writing import column_cells, column_texts
 from linepack.model.network import Network
 
 
@@ -19,7 +19,7 @@ def register_rows(network: Network) -> dict[str, list[dict[str, Any]]]:
 
 def _plain(network: Network, name: str, column: Column) -> list[Any]:
     if isinstance(column, Number):
-        return [float(cell) if cell else None for cell in _cells(network, name, column)]
+        return [float(cell) if cell else None for cell in column_cells(network, name, column)]
     if column.name == "in_service":
         return list(network.pipes.in_service.tolist())
-    return [text or None for text in _texts(network, name, column.name)]
+    return [text or None for text in column_texts(network, name, column.name)]

@@ -53,14 +53,14 @@ def csv_text(rows: Iterable[Iterable[str]]) -> str:
 
 
 def _table_text(network: Network, name: str) -> str:
-    columns = {column: _cells(network, name, column) for column in TABLES[name]}
+    columns = {column: column_cells(network, name, column) for column in TABLES[name]}
     kept = {column.heading: cells for column, cells in columns.items() if column.required or any(cells)}
     return csv_text([kept, *zip(*kept.values(), strict=True)])
 
 
-def _cells(network: Network, name: str, column: Column) -> list[str]:
+def column_cells(network: Network, name: str, column: Column) -> list[str]:
     if not isinstance(column, Number):
-        return [as_text_cell(text) for text in _texts(network, name, column.name)]
+        return [as_text_cell(text) for text in column_texts(network, name, column.name)]
     values = _values(network, name, column).tolist()
     if name == "tags":
         units = map(conversion, network.tags.unit, network.tags.quantity)
@@ -72,7 +72,7 @@ def _cells(network: Network, name: str, column: Column) -> list[str]:
     return [_number_text(value, unit) for value in values]
 
 
-def _texts(network: Network, name: str, column: str) -> Sequence[str]:
+def column_texts(network: Network, name: str, column: str) -> Sequence[str]:
     table = getattr(network, name)
     match column:
         case "from_node" | "to_node" | "node":
