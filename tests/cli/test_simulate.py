@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from tests.support.paths import CASES, shared
-from tests.support.product import edited_network
+from tests.support.product import edited_network, expected
 
 NETWORK, SCENARIO = CASES / "redes" / "network", CASES / "redes" / "scenario.csv"
 on_sqlite = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
@@ -93,10 +93,15 @@ def test_formulas_are_chosen_by_flag_and_named(cli):
 
 def test_the_gas_lift_tube_gives_the_papers_flow_and_holdup(cli):
     result = cli(
-        "simulate", CASES / "gas-lift" / "network", CASES / "gas-lift" / "scenario.csv", "--json"
+        "simulate",
+        CASES / "gas-lift" / "network",
+        CASES / "gas-lift" / "scenario.csv",
+        "--line-pack-method",
+        "art33",
+        "--json",
     ).json
     assert result["pipes"][0]["flow_sm3_h"] == approx(4109, rel=1e-3)
-    assert result["system"]["line_pack_sm3"] == approx(180.3, rel=5e-3)
+    assert result["system"]["line_pack_sm3"] == approx(180.3, rel=1e-3)
 
 
 def test_a_node_and_a_point_may_share_an_id(cli, tmp_path):
@@ -138,3 +143,25 @@ def test_a_converted_network_and_nomination_give_the_same_state(cli, tmp_path):
     ).json
     assert converted["system"] == approx(cli("simulate", *files, "--json").json["system"])
     assert cli("convert", *files, "-o", tmp_path / "out").status == 2
+
+
+@on_sqlite
+def test_a_stored_day_is_reproduced_and_takes_changes(cli, small, tmp_path):
+    result = cli("simulate", "--day", "2026-01-14", "--json").json
+    record = expected("2026-01-14")["system"]
+    assert (result["base"], result["gas_day"], result["revision"]) == ("day", "2026-01-14", 1)
+    for name in ("line_pack_sm3", "energy_mwh"):
+        assert result["system"][name] == approx(record[name], rel=1e-4)
+    changes = scenario_file(tmp_path, "R1,outlet_pressure,25,bara")
+    changed = cli("simulate", "--day", "2026-01-14", changes, "--json").json
+    assert by_id(changed["nodes"])["F"]["pressure_bara"] == approx(25)
+    assert cli("simulate", "--day", "2026-01-20").status == 2
+
+
+def test_a_setting_on_a_station_that_the_register_has_closed_is_named(cli, tmp_path):
+    links = "id,kind,from_node,to_node,state\nERP1,regulator,105,300,closed\nERP2,regulator,205,800,\n"
+    links += "V1,valve,310,400,\nV2,valve,500,600,\nV3,valve,805,1000,\nV4,valve,805,900,\n"
+    result = cli(
+        "simulate", edited_network(tmp_path / "network", NETWORK, links=links), SCENARIO, "--json"
+    ).json
+    assert ("setting_unused", "ERP1") in [(each["code"], each["element"]) for each in result["warnings"]]

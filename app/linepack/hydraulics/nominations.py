@@ -65,6 +65,7 @@ class _Search:
         self.settings = _by_element([*self._supplies(), *start])
         self.state: NetworkState | None = None
         self.breach_pa = np.inf  # how far the nodes lie outside their bounds, summed
+        self._infeasible: list[list[Change]] = []
         self.attempt([])
 
     def _supplies(self) -> list[Change]:
@@ -84,11 +85,14 @@ class _Search:
         settings = self.settings | _by_element(changes)
         if self.state is not None and (settings == self.settings or self.breach_pa < _WORTHWHILE_PA):
             return False
+        if changes in self._infeasible:
+            return False
         try:
             state = solve_steady(
                 self.network, apply_changes(self.network, self._scenario, settings.values()), self.state
             )
         except NoResultError:
+            self._infeasible.append(changes)
             return False
         pressure_pa = state.node_pressure_pa
         breach_pa = float(
@@ -139,7 +143,9 @@ def _regulate_levels(search: _Search) -> None:
             Change("link", row, "state", "closed") for row in np.flatnonzero(border & is_valve).tolist()
         ]
         feeders = [change for change in set_points if outlet[change.element] == own]
-        search.attempt(set_points + closures) or search.attempt(feeders + closures) or search.attempt(feeders)
+        for changes in (set_points + closures, feeders + closures, feeders):
+            if search.attempt(changes):
+                break
 
 
 def _levels(search: _Search) -> tuple[Ints, Floats]:

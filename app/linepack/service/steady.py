@@ -19,7 +19,8 @@ from linepack.regulation.pressures import pipe_ends
 from linepack.service.studies import CaseOrder, StudyCase, build_case
 from linepack.service.study_results import lowest_pressure, result_document, violation_rows
 
-_VIOLATIONS_LISTED = 10  # for each outage
+_MOST_LISTED = 10  # for each outage
+_TOLD = ("island", "reverse_flow", "unassigned_flow")
 
 
 def steady_study(order: CaseOrder, *, margin: bool = False, outages: bool = False) -> dict[str, Any]:
@@ -70,11 +71,7 @@ def _outage_row(network: Network, outage: Outage, intact: NetworkState) -> dict[
     )
     cuts_supply = undelivered > undelivered_sm3_s(network, scenario, intact)
     cuts_off = (np.isnan(state.node_pressure_pa) & ~np.isnan(intact.node_pressure_pa)).any()
-    islands = [
-        notice.message
-        for notice in state.warnings
-        if notice.code == "island" and notice not in intact.warnings
-    ]
+    new = [each.message for each in state.warnings if each not in intact.warnings and each.code in _TOLD]
     return {
         **row,
         "status": "supply_lost"
@@ -88,6 +85,6 @@ def _outage_row(network: Network, outage: Outage, intact: NetworkState) -> dict[
         "line_pack_sm3": optional(line_pack_sm3),
         "undelivered_sm3_h": undelivered * S_PER_H,
         "violation_count": len(broken),
-        "violations": broken[:_VIOLATIONS_LISTED],
-        "message": " ".join(islands[:_VIOLATIONS_LISTED]) or None,
+        "violations": broken[:_MOST_LISTED],
+        "message": " ".join(new[:_MOST_LISTED]) or None,
     }

@@ -158,7 +158,20 @@ def build_case(order: CaseOrder, *, choose_settings: bool = True) -> StudyCase:
     scenario = apply_changes(network, scenario, from_rows)
     _check_a_pressure_remains(network, base, scenario)
     changes = (*from_file, *from_rows)
+    notes += _unused_settings(network, scenario, changes)
     return StudyCase(network, scenario, order.basis, order.gcv_kwh_sm3, notes, changes, tuple(defaults))
+
+
+def _unused_settings(network: Network, scenario: Scenario, changes: Sequence[Change]) -> tuple[Notice, ...]:
+    """A setting does not start a station that the base has closed or bypassed."""
+    switched = {change.element for change in changes if change.quantity == "state"}
+    given = {change.element for change in changes if change.quantity in ("outlet_pressure", "ratio")}
+    message = "Its state is {}, so its setting has no effect. Add a row that sets its state to open."
+    return tuple(
+        Notice("setting_unused", network.links.id[row], message.format(scenario.link_state[row]))
+        for row in sorted(given - switched)
+        if scenario.link_state[row] != "open"
+    )
 
 
 def _check_a_pressure_remains(network: Network, before: Scenario, after: Scenario) -> None:

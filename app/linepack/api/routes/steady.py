@@ -42,7 +42,7 @@ class Outage(BaseModel):
     undelivered_sm3_h: Number
     violation_count: int | None
     violations: list[Violation] = about("The ten worst.")
-    message: str | None = about("Why it is infeasible, or which islands it makes.")
+    message: str | None = about("Why it is infeasible, or the islands and reversed supplies it makes.")
 
 
 class SteadyResult(StudyResult):

@@ -62,7 +62,9 @@ class Laplacian:
         data[self._diagonal_slot] = diagonal[:unknowns]
 
         if skews is not None and len(skews.gain) > MOST_SKEWS_BY_UPDATE:
-            values[:unknowns] = splu(self._whole(skews), "MMD_AT_PLUS_A", 0.1).solve(right[:unknowns])
+            # A network is too sparse for SuperLU's supernodes to pay.
+            factors = splu(self._whole(skews), "MMD_AT_PLUS_A", diag_pivot_thresh=0.1, relax=1, panel_size=1)
+            values[:unknowns] = factors.solve(right[:unknowns])
             return values
         if self._factors is None:
             self._factors = qdldl.Solver(self._upper, upper=True)
@@ -88,10 +90,11 @@ class Laplacian:
         return totals(skews.start, flow, self._size) - totals(skews.end, flow, self._size)
 
     def _whole(self, skews: Skews) -> csc_array:
-        upper = self._upper.tocoo()
-        off = upper.row != upper.col
-        rows = np.concatenate([upper.row, upper.col[off], skews.start, skews.end])
-        columns = np.concatenate([upper.col, upper.row[off], skews.sensed, skews.sensed])
+        upper = self._upper
+        row, column = upper.indices, np.repeat(np.arange(self._unknowns), np.diff(upper.indptr))
+        off = row != column
+        rows = np.concatenate([row, column[off], skews.start, skews.end])
+        columns = np.concatenate([column, row[off], skews.sensed, skews.sensed])
         data = np.concatenate([upper.data, upper.data[off], skews.gain, -skews.gain])
         inner = (rows < self._unknowns) & (columns < self._unknowns)
         return csc_array((data[inner], (rows[inner], columns[inner])), shape=upper.shape)
