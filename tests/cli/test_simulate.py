@@ -165,3 +165,12 @@ def test_a_setting_on_a_station_that_the_register_has_closed_is_named(cli, tmp_p
         "simulate", edited_network(tmp_path / "network", NETWORK, links=links), SCENARIO, "--json"
     ).json
     assert ("setting_unused", "ERP1") in [(each["code"], each["element"]) for each in result["warnings"]]
+
+
+def test_rows_and_columns_that_play_no_part_are_named(cli, tmp_path):
+    start = SCENARIO.read_text().replace("unit\n", "unit,time_h,remark\n")
+    result = cli(
+        "simulate", NETWORK, scenario_file(tmp_path, "V1,state,closed,,2,", start=start), "--json"
+    ).json
+    assert {"ignored_column", "timed_rows_left_out"} <= {each["code"] for each in result["warnings"]}
+    assert by_id(result["links"])["V1"]["state"] == "open"

@@ -38,8 +38,8 @@ def kind_of(element: Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
-def parse(upload: Upload, root_kind: str, suffix: str, most_bytes: int = MAX_BYTES) -> Element:
-    upload.check_size(most_bytes)
+def parse(upload: Upload, root_kind: str, suffix: str) -> Element:
+    upload.check_size(MAX_BYTES)
     remedy = f"Give a GasLib {suffix} file."
     try:
         with upload.open() as stream:

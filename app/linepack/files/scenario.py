@@ -12,6 +12,7 @@ from linepack.files.tables import Column, ReadOptions, Upload, raise_faults, rea
 from linepack.files.units import from_si, to_si, unit_problem
 from linepack.files.words import as_text_cell, key_of, keyed, quoted, suggestion, text_of
 from linepack.model.network import Network
+from linepack.model.notice import Notice
 from linepack.model.scenario import Change
 from linepack.physics.constants import S_PER_H
 
@@ -66,8 +67,10 @@ class _RowError(Exception):
     """The column at fault, what is wrong, and the remedy."""
 
 
-def read_scenario(upload: Upload, network: Network, options: ReadOptions = ReadOptions()) -> list[Change]:
-    """A CSV file or a workbook. One InputError lists every fault."""
+def read_scenario(
+    upload: Upload, network: Network, options: ReadOptions = ReadOptions(), notes: list[Notice] | None = None
+) -> list[Change]:
+    """A CSV file or a workbook. One InputError lists every fault; what was passed over is added to `notes`."""
     table = read_table(upload, _COLUMNS, options)
     elements, quantities, units = table.texts("element"), table.texts("quantity"), table.texts("unit")
     is_number = [_QUANTITY_NAMES.get(key_of(quantity), "state") != "state" for quantity in quantities]
@@ -79,6 +82,8 @@ def read_scenario(upload: Upload, network: Network, options: ReadOptions = ReadO
     ]
     changes = _changes(rows, network, table.name, table.faults)
     table.raise_faults()
+    if notes is not None:
+        notes += table.notes
     return changes
 
 
@@ -173,7 +178,8 @@ def _element(name: str, quantity: str, network: Network, *, suggest: bool) -> in
     rule = _QUANTITIES[quantity]
     if rule.element_kind == "system":
         if key_of(name) not in ("system", "sistem"):
-            raise _RowError("element", f"The {quantity} is set for the whole system.", "Write system.")
+            message = f"The {quantity} is set for the whole system, not for {quoted(name)}."
+            raise _RowError("element", message, "Write system.")
         return -1
     index = network.elements(rule.element_kind).index
     if name not in index:

@@ -160,7 +160,7 @@ def _levels(search: _Search) -> tuple[Ints, Floats]:
     np.fmin.at(highest_pa, level, search.highest_pa)
     valves = np.flatnonzero(search.is_open & (links.kind == "valve"))
     # GasLib's short pipes became valves, but cannot be closed: they are joined first.
-    for row in sorted(valves, key=lambda row: not links.id[row].startswith("shortPipe")):
+    for row in sorted(valves, key=lambda row: not str(links.id[row]).startswith("shortPipe")):
         both = level[[links.from_node[row], links.to_node[row]]]
         if lowest_pa[both].max() < _SET_POINT_SHARE * highest_pa[both].min():
             lowest_pa[both], highest_pa[both] = lowest_pa[both].max(), highest_pa[both].min()

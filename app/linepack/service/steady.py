@@ -61,7 +61,7 @@ def _outage_row(network: Network, outage: Outage, intact: NetworkState) -> dict[
     }
     if isinstance(state, NoResultError):
         unknown = ("lowest_pressure_bara", "lowest_pressure_node", "line_pack_sm3", "undelivered_sm3_h")
-        blank = {**dict.fromkeys((*unknown, "violation_count")), "violations": []}
+        blank: dict[str, Any] = {**dict.fromkeys((*unknown, "violation_count")), "violations": []}
         return {**row, "status": "infeasible", **blank, "message": str(state)}
     law = PipeLaw.of(network, scenario.pipe_temperature_k, scenario.gas, scenario.formulas)
     line_pack_sm3 = law.line_pack(*state.node_pressure_pa[pipe_ends(network)])[network.pipes.in_service].sum()

@@ -142,7 +142,9 @@ def build_case(order: CaseOrder, *, choose_settings: bool = True) -> StudyCase:
         nomination = read_nomination(given.scenario_file, network)
         network, from_file, notes = nomination.network, nomination.changes, notes + nomination.notes
     elif given.scenario_file is not None:
-        from_file = read_scenario(given.scenario_file, network, given.options)
+        passed_over: list[Notice] = []
+        from_file = read_scenario(given.scenario_file, network, given.options, passed_over)
+        notes += tuple(passed_over)
     from_rows = changes_from_rows(given.rows, network)
 
     if isinstance(source, StoredCase):

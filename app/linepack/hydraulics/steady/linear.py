@@ -86,7 +86,8 @@ class Laplacian:
             unit = np.zeros(self._size)
             unit[start], unit[end] = 1.0, -1.0
             coupling[:, column] += skews.gain * self._solve_symmetric(unit)[skews.sensed]
-        flow = np.linalg.solve(coupling, skews.gain * self._solve_symmetric(right)[skews.sensed])
+        unskewed = skews.gain * self._solve_symmetric(right)[skews.sensed]
+        flow = np.asarray(np.linalg.solve(coupling, unskewed), np.float64)
         return totals(skews.start, flow, self._size) - totals(skews.end, flow, self._size)
 
     def _whole(self, skews: Skews) -> csc_array:
