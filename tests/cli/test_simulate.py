@@ -174,3 +174,23 @@ def test_rows_and_columns_that_play_no_part_are_named(cli, tmp_path):
     ).json
     assert {"ignored_column", "timed_rows_left_out"} <= {each["code"] for each in result["warnings"]}
     assert by_id(result["links"])["V1"]["state"] == "open"
+
+
+@on_sqlite
+def test_a_shut_in_pipe_takes_the_pressure_of_the_network_once_opened(cli, small, tmp_path):
+    result = cli("simulate", "--day", "2026-01-14", scenario_file(tmp_path, "V1,state,open,"), "--json").json
+    nodes = by_id(result["nodes"])
+    assert nodes["H"]["pressure_bara"] == approx(nodes["D"]["pressure_bara"]) == approx(45.76, abs=0.01)
+    assert result["warnings"] == []
+
+
+@on_sqlite
+def test_a_flow_at_the_balancing_entry_needs_another_fixed_pressure(cli, small, tmp_path):
+    less = "IN-A,flow,400000,Sm3/h"
+    refused = cli("simulate", "--day", "2026-01-14", scenario_file(tmp_path, less))
+    assert refused.status == 2 and "IN-A takes up the balance" in refused.err
+    both = scenario_file(tmp_path, less, "C,pressure,55,bara")
+    result = cli("simulate", "--day", "2026-01-14", both, "--json").json
+    assert by_id(result["points"])["IN-C"]["flow_sm3_h"] == approx(
+        result["system"]["outflow_sm3_h"] - 400_000
+    )

@@ -70,7 +70,7 @@ class _RowError(Exception):
 def read_scenario(
     upload: Upload, network: Network, options: ReadOptions = ReadOptions(), notes: list[Notice] | None = None
 ) -> list[Change]:
-    """A CSV file or a workbook. One InputError lists every fault; what was passed over is added to `notes`."""
+    """A CSV file or a workbook. One InputError lists every fault; what is passed over goes to `notes`."""
     table = read_table(upload, _COLUMNS, options)
     elements, quantities, units = table.texts("element"), table.texts("quantity"), table.texts("unit")
     is_number = [_QUANTITY_NAMES.get(key_of(quantity), "state") != "state" for quantity in quantities]

@@ -13,7 +13,7 @@ from linepack.errors import NoResultError
 from linepack.hydraulics.limits import node_bounds
 from linepack.hydraulics.scenarios import apply_changes
 from linepack.hydraulics.steady import solve_steady
-from linepack.hydraulics.topology import components, node_inflow
+from linepack.hydraulics.topology import joined_parts, node_inflow
 from linepack.model.network import Network
 from linepack.model.notice import Notice
 from linepack.model.scenario import Change, NetworkState, Scenario
@@ -70,7 +70,7 @@ class _Search:
 
     def _supplies(self) -> list[Change]:
         """In each separate network with no fixed pressure, the node that takes in the most gas."""
-        part = _parts(self.network, self._scenario.link_state != "closed")
+        part = joined_parts(self.network, self._scenario.link_state != "closed")
         inflow = node_inflow(self.network, self._scenario.point_flow_sm3_s)
         entries = self.network.points.node[self.network.points.is_entry]
         nodes = np.union1d(entries, np.flatnonzero(inflow > 0))
@@ -112,15 +112,6 @@ def _by_element(changes: list[Change]) -> Settings:
     return {(change.element_kind, change.element): change for change in changes}
 
 
-def _parts(network: Network, joining: Flags) -> Ints:
-    pipes, links = network.pipes, network.links
-    return components(
-        len(network.nodes),
-        np.concatenate([pipes.from_node[pipes.in_service], links.from_node[joining]]),
-        np.concatenate([pipes.to_node[pipes.in_service], links.to_node[joining]]),
-    )
-
-
 def _regulate_levels(search: _Search) -> None:
     """For each level that is over its maximum, from the lowest up: feed it through its regulators alone."""
     links = search.network.links
@@ -154,7 +145,7 @@ def _levels(search: _Search) -> tuple[Ints, Floats]:
     Stations part the levels, and so does a valve whose two sides have no allowed pressure in common.
     """
     links, size = search.network.links, len(search.lowest_pa)
-    level = _parts(search.network, search.is_open & (links.kind == "resistor"))
+    level = joined_parts(search.network, search.is_open & (links.kind == "resistor"))
     lowest_pa, highest_pa = np.zeros(size), np.full(size, np.inf)
     np.fmax.at(lowest_pa, level, search.lowest_pa)
     np.fmin.at(highest_pa, level, search.highest_pa)

@@ -76,12 +76,7 @@ class Layout:
         nodes, pipes, links = len(network.nodes), network.pipes, network.links
         is_valve, is_resistor, is_station = link_roles(network, scenario)
         group = components(nodes, links.from_node[is_valve], links.to_node[is_valve])
-        passive = is_valve | is_resistor
-        part = components(
-            nodes,
-            np.concatenate([pipes.from_node[pipes.in_service], links.from_node[passive]]),
-            np.concatenate([pipes.to_node[pipes.in_service], links.to_node[passive]]),
-        )
+        part = joined_parts(network, is_valve | is_resistor)
         live = _supplied_parts(network, scenario, part, is_station)[part]
 
         group_pa = _group_pressures(network, scenario, group)
@@ -119,6 +114,23 @@ def link_roles(network: Network, scenario: Scenario) -> tuple[Flags, Flags, Flag
     is_compressor = (links.kind == "compressor") & has_setting(scenario)
     is_station = is_open & (is_compressor | (links.kind == "regulator"))
     return (scenario.link_state != "closed") & ~is_resistor & ~is_station, is_resistor, is_station
+
+
+def joined_parts(network: Network, joining: Flags) -> Ints:
+    """A label for each node, shared through the pipes in service and the `joining` links."""
+    pipes, links = network.pipes, network.links
+    return components(
+        len(network.nodes),
+        np.concatenate([pipes.from_node[pipes.in_service], links.from_node[joining]]),
+        np.concatenate([pipes.to_node[pipes.in_service], links.to_node[joining]]),
+    )
+
+
+def has_supply(network: Network, scenario: Scenario) -> Flags:
+    """The nodes that lie in no island."""
+    is_valve, is_resistor, is_station = link_roles(network, scenario)
+    part = joined_parts(network, is_valve | is_resistor)
+    return _supplied_parts(network, scenario, part, is_station)[part]
 
 
 def has_setting(scenario: Scenario) -> Flags:

@@ -10,8 +10,6 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
-
 from linepack.errors import InputError
 from linepack.files.gaslib_nominations import read_nomination
 from linepack.files.gaslib_xml import is_xml
@@ -19,10 +17,11 @@ from linepack.files.options import ReadOptions, Upload
 from linepack.files.scenario import changes_from_rows, read_scenario
 from linepack.hydraulics.nominations import default_settings
 from linepack.hydraulics.scenarios import apply_changes, blank_scenario
+from linepack.hydraulics.supplies import release_shut_in, require_a_supply
 from linepack.model.gas import Formulas, FrictionMethod, LinePackMethod, ZMethod
 from linepack.model.gasday import gas_day_at, local_text
 from linepack.model.network import Network
-from linepack.model.notice import Notice, listing
+from linepack.model.notice import Notice
 from linepack.model.scenario import Change, Scenario
 from linepack.regulation.operating import scenario_of
 from linepack.service.archive import StoredArchive
@@ -158,7 +157,9 @@ def build_case(order: CaseOrder, *, choose_settings: bool = True) -> StudyCase:
         scenario, notes = apply_changes(network, scenario, defaults), (*notes, note)
     base = base if isinstance(source, StoredCase) else scenario
     scenario = apply_changes(network, scenario, from_rows)
-    _check_a_pressure_remains(network, base, scenario)
+    require_a_supply(network, base, scenario)
+    if isinstance(source, StoredCase):
+        scenario = release_shut_in(network, base, scenario)
     changes = (*from_file, *from_rows)
     notes += _unused_settings(network, scenario, changes)
     return StudyCase(network, scenario, order.basis, order.gcv_kwh_sm3, notes, changes, tuple(defaults))
@@ -174,15 +175,3 @@ def _unused_settings(network: Network, scenario: Scenario, changes: Sequence[Cha
         for row in sorted(given - switched)
         if scenario.link_state[row] != "open"
     )
-
-
-def _check_a_pressure_remains(network: Network, before: Scenario, after: Scenario) -> None:
-    held = ~np.isnan(before.node_pressure_pa)
-    if held.any() and np.isnan(after.node_pressure_pa).all():
-        points = network.points
-        balancing = points.id[np.isnan(before.point_flow_sm3_s) & held[points.node]]
-        raise InputError(
-            f"{listing(balancing)} takes up the balance at a fixed pressure. With its flow given, no "
-            "pressure is fixed anywhere. Add a `pressure` row for the node of the entry that makes up "
-            "the difference."
-        )
