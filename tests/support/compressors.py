@@ -1,28 +1,14 @@
-"""The thesis's three networks, and made-up maps for other networks."""
+"""Made-up compressor maps, and networks that use them."""
 
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
 from linepack.errors import NoResultError
-from linepack.files.register import read_register
-from linepack.files.scenario import read_scenario
-from linepack.files.tables import Upload
 from linepack.hydraulics.compressors.duty import operating_points
-from linepack.hydraulics.scenarios import apply_changes, blank_scenario
 from linepack.hydraulics.steady import solve_steady
 from linepack.model.network import Maps
-from tests.support.paths import CASES
 from tests.support.studies import random_case
-
-
-@cache
-def thesis_case(name):
-    folder = CASES / f"compressors-{name}"
-    network = read_register(folder / "network").network
-    changes = read_scenario(Upload("scenario.csv", folder / "scenario.csv"), network)
-    return network, apply_changes(network, blank_scenario(network), changes)
 
 
 def made_up_map(name, flow_m3_s, head_j_kg, speeds=(0.7, 1.0, 1.2)):
@@ -53,6 +39,8 @@ def with_maps(network, maps, **columns):
 def working_case(seed, size=14):
     """A random mesh whose present operation keeps every limit and map, so that advice must exist; or None."""
     network, scenario = random_case(seed, size)
+    if "compressor" not in network.links.kind:
+        return None
     try:
         state = solve_steady(network, scenario)
     except NoResultError:

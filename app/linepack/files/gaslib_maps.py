@@ -10,10 +10,11 @@ from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
-from numpy.polynomial.polynomial import polyval, polyval2d
+from numpy.polynomial.polynomial import polyval
 
 from linepack.files.tables import Upload
 from linepack.hydraulics.compressors.fitting import faults_of
+from linepack.hydraulics.compressors.maps import surface
 from linepack.model.network import Maps, Network
 from linepack.model.notice import Notice, listing
 from linepack.model.table import Floats
@@ -160,7 +161,7 @@ def _curves(machine: Element) -> _Curves:
 
 
 def _biquadratic(terms: tuple[float, ...], first: Floats | float, speed_rpm: Floats | float) -> Floats:
-    return np.asarray(polyval2d(*np.broadcast_arrays(first, speed_rpm), np.reshape(terms, (3, 3))))
+    return surface(np.reshape(terms, (3, 3)), first, speed_rpm)
 
 
 def _flow_range(curves: _Curves, speed_rpm: float) -> Floats:
@@ -171,7 +172,7 @@ def _flow_range(curves: _Curves, speed_rpm: float) -> Floats:
     if not inside.size:
         raise _Unusable(f"At {speed_rpm:g} rpm it has no head between its surge and choke lines.")
     stretch = inside[inside - inside[0] == np.arange(inside.size)]
-    return _FLOWS_M3_S[stretch[[0, -1]]]
+    return np.asarray(_FLOWS_M3_S[stretch[[0, -1]]])
 
 
 def _test_points(name: str, curves: _Curves) -> Maps:

@@ -173,9 +173,9 @@ def _no_answer(task: Task, search: Search) -> NoResultError:
         words += [notice.message for notice in same[:_MOST_OF_A_KIND]]
         words += [f"{len(same) - _MOST_OF_A_KIND} more of that kind"] * (len(same) > _MOST_OF_A_KIND)
     found = (
-        "No set points meet every limit"
+        "The case is infeasible: no set points were found that meet every limit"
         if search.is_complete
-        else "No set points were found within the limit of work"
+        else "The search reached its limit of work with no feasible set points"
     )
     remedy = "Relax one of them, or change the flows" + (
         "" if task.options.allow_bypass else ", or allow bypassing"

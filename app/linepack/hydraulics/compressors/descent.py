@@ -50,7 +50,7 @@ class Trial:
     @property
     def units(self) -> Floats:
         machines = self.program.machines
-        return self.variables[self.program.size - len(machines) :] * machines.units
+        return np.asarray(self.variables[self.program.size - len(machines) :] * machines.units)
 
     def binding(self) -> list[Limit]:
         """The limits that an answer rests on."""

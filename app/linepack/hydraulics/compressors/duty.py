@@ -101,8 +101,14 @@ def operating_points(
     for index, row in enumerate(rows.tolist()):
         units = (running_units or {}).get(row)
         doing = _state(state.link_state[row], discharge_pa[index] / suction_pa[index], flow_sm3_s[index])
-        measures = (suction_pa, discharge_pa, flow_sm3_s, suction.temperature_k)
-        point = OperatingPoint(row, "running" if units else doing, *(float(each[index]) for each in measures))
+        point = OperatingPoint(
+            link=row,
+            state="running" if units else doing,
+            suction_pa=float(suction_pa[index]),
+            discharge_pa=float(discharge_pa[index]),
+            flow_sm3_s=float(flow_sm3_s[index]),
+            temperature_k=float(suction.temperature_k[index]),
+        )
         if point.state in ("bypass", "stopped"):
             point = replace(point, isentropic_power_w=0.0, power_w=0.0, fuel_w=0.0, running_units=0)
         elif point.state == "running":

@@ -110,8 +110,8 @@ def _least_squares(name: str, points: Maps, form: Form) -> CompressorMap:
         efficiency_terms[:, 0] = np.linalg.lstsq(basis, points.efficiency)[0]
     else:
         basis = polynomial.polyvander2d(flow, speed, [FLOW_TERMS - 1, SPEED_TERMS - 1])
-        head_terms.flat = np.linalg.lstsq(basis / points.head_j_kg[:, None], np.ones(len(points)))[0]
-        efficiency_terms.flat = np.linalg.lstsq(basis, points.efficiency)[0]
+        head_terms.flat[:] = np.linalg.lstsq(basis / points.head_j_kg[:, None], np.ones(len(points)))[0]
+        efficiency_terms.flat[:] = np.linalg.lstsq(basis, points.efficiency)[0]
     return CompressorMap(name, points, form, head_terms, efficiency_terms)
 
 

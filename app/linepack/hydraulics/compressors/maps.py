@@ -20,6 +20,12 @@ ON_THE_EDGE = 1e-4
 _SPEED_STEPS = 2000  # straight lines between them are true to a thousandth of an rpm
 
 
+def surface(terms: Floats, first: Floats | float, second: Floats | float) -> Floats:
+    """The sum of terms[i, j] × first^i × second^j."""
+    x, y = np.broadcast_arrays(first, second)
+    return np.asarray(polynomial.polyval2d(x, y, terms))
+
+
 @dataclass(frozen=True)
 class Placement:
     """Where a flow and a head lie. The figures are NaN too far outside for the curves to be trusted."""
@@ -73,7 +79,7 @@ class CompressorMap:
     def _at(self, terms: Floats, flow_m3_s: Floats | float, speed_rpm: Floats | float) -> Floats:
         flow = flow_m3_s / speed_rpm / self.flow_per_speed_range[1]
         speed = speed_rpm / self.speed_range_rpm[1]
-        return np.asarray(polynomial.polyval2d(*np.broadcast_arrays(flow, speed), terms))
+        return surface(terms, flow, speed)
 
     def head(self, flow_m3_s: Floats | float, speed_rpm: Floats | float) -> Floats:
         """J/kg."""
@@ -102,8 +108,8 @@ class CompressorMap:
     def place(self, flow_m3_s: float, head_j_kg: float) -> Placement:
         """The speed at which one unit gives this head at this flow."""
         widen = np.array([1 - EXTRAPOLATION, 1 + EXTRAPOLATION])
-        slowest, fastest = self.speed_range_rpm * widen
-        surge_rpm, stonewall_rpm = flow_m3_s / (self.flow_per_speed_range * widen)
+        slowest, fastest = widen * self.speed_range_rpm
+        surge_rpm, stonewall_rpm = flow_m3_s / (widen * self.flow_per_speed_range)
         if surge_rpm < slowest:
             return Placement("surge")
         if stonewall_rpm > fastest:

@@ -90,7 +90,7 @@ class PassiveNetwork:
 
     def flows(self, controls: Floats) -> Floats:
         """The scaled flows between the parts."""
-        return self._circuit.base_flow_sm3_s / self._throughput + self.flow_by_control @ controls
+        return np.asarray(self._circuit.base_flow_sm3_s / self._throughput + self.flow_by_control @ controls)
 
     def pressures(self, squared: Floats) -> tuple[Floats, Floats]:
         """Pa, kept where the formulas hold, and its derivative by the scaled square."""

@@ -65,7 +65,7 @@ class Search:
 
     def _mode_sets(self) -> Iterator[Trial]:
         """A regulator is let off a set point that it holds now only if nothing else is feasible."""
-        task, first = self._task, self._first_modes()
+        task, first = self._task, self.first_modes()
         waiting = [
             _Waiting(False, _FIRST, order, modes, self._guide())
             for order, modes in enumerate(self._seeds(first))
@@ -100,9 +100,10 @@ class Search:
                 heapq.heappush(waiting, _Waiting(lets_off, best.rank, next(order), modes, guide_of(best)))
 
     def _guide(self) -> Guide | None:
-        return self._present and (self._present.node_pressure_pa, self._present.link_flow_sm3_s)
+        present = self._present
+        return None if present is None else (present.node_pressure_pa, present.link_flow_sm3_s)
 
-    def _first_modes(self) -> Modes:
+    def first_modes(self) -> Modes:
         """Stations as the scenario has them, and regulators as they work at present."""
         task = self._task
         links, set_pa = task.network.links, task.scenario.link_outlet_pressure_pa
@@ -160,7 +161,7 @@ class Search:
         return self._best(program, points, lower, upper)
 
     def _best(self, program: Program, starts: list[Floats], lower: Floats, upper: Floats) -> Trial | None:
-        trials = []
+        trials: list[Trial] = []
         for start in starts:
             if trials and self._work > WORK_LIMIT / 2 and any(trial.is_feasible for trial in trials):
                 break
