@@ -123,7 +123,8 @@ def calculate(network: Network, snapshot: Snapshot, method: Method) -> Calculati
         model(inputs.step_of("model"))
     estimate = fits[max(fits)] if fits else None
     if estimate:
-        findings.warnings += model_warnings(estimate, ends.resolved[network.pipes.in_service])
+        # First, so that a suspect gauge is not lost among the tags with no reading.
+        findings.warnings[:0] = model_warnings(estimate, ends.resolved[network.pipes.in_service])
     pressures.name_unresolved(inputs, ends, link_state, findings)
     fitted = estimate.state if estimate and "model" in method.fallbacks else None
     pipe_flows = flows.pipe_flows(inputs, law, ends, fitted)

@@ -6,8 +6,9 @@ import numpy as np
 
 from linepack.errors import NoResultError
 from linepack.hydraulics.estimation import Estimate
+from linepack.hydraulics.estimation.gauges import FLOW_SIGMA_FLOOR_SM3_S
 from linepack.hydraulics.steady import solve_steady
-from linepack.hydraulics.topology import components, link_roles, totals
+from linepack.hydraulics.topology import components, link_roles, node_inflow, totals
 from linepack.model.method import Method
 from linepack.model.network import Network
 from linepack.model.notice import listing
@@ -19,6 +20,7 @@ from linepack.physics.stations import wide_open_pressure
 from linepack.regulation.calculation import Calculation, calculate
 
 _NEEDED = ("gas", "temperature")  # without these there is no model
+_TRACE_SM3_S = 5 * FLOW_SIGMA_FLOOR_SM3_S
 _REVERSED_SIGMAS = 3.0
 _REPRODUCED = 0.05  # of each pressure; the bound within which the estimate counts as determined
 
@@ -56,6 +58,9 @@ def scenario_of(network: Network, snapshot: Snapshot, method: Method) -> Scenari
         formulas=method.formulas,
     )
     steady = replace(steady, node_pressure_pa=pressure_pa)
+    # The fit spreads a trace of the imbalance even over idle points.
+    is_idle = (calculation.point_flows.flow_sm3_s == 0) & (np.abs(scenario.point_flow_sm3_s) < _TRACE_SM3_S)
+    scenario.point_flow_sm3_s[is_idle] = 0.0
     _set_stations(network, scenario, estimate, steady)
     _share_unmetered(calculation, scenario, estimate.state)
     _hold_levels(network, scenario, steady)
@@ -105,7 +110,7 @@ def _share_unmetered(calculation: Calculation, scenario: Scenario, known: Networ
     suits = sign * inflow > 0
     by_volume = suits * np.nan_to_num(calculation.calorific.points.volume_sm3[open_]).clip(min=0)
     weight = np.ones(len(open_))
-    for better in (suits * 1.0, by_volume):
+    for better in (suits.astype(np.float64), by_volume):
         weight = np.where(totals(at, better, size)[at] > 0, better, weight)
     scenario.point_flow_sm3_s[open_] = sign * inflow * weight / totals(at, weight, size)[at] + 0.0
 
@@ -152,7 +157,9 @@ def _source_levels(network: Network, scenario: Scenario, steady: NetworkState) -
         outlet_pa >= inlet_pa,
     )
     flow = steady.link_flow_sm3_s
-    feeds = is_station & ((flow > 0) | ((flow == 0) & could_hold))
+    surplus = totals(level, node_inflow(network, scenario.point_flow_sm3_s), size)[level[links.to_node]]
+    feeds_at_rest = (surplus < 0) | ((surplus == 0) & could_hold)
+    feeds = is_station & np.where(np.abs(flow) < _TRACE_SM3_S, feeds_at_rest, flow > 0)
     start, end = level[links.from_node[feeds]], level[links.to_node[feeds]]
     ring = components(size, start, end, directed=True)
     is_source = np.ones(size, bool)

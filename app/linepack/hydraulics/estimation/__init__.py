@@ -50,7 +50,7 @@ class Estimate:
         is_left_out = self._fit.is_left_out.copy()
         is_left_out[self._fit.packing] = False
         with np.errstate(all="ignore"):
-            fit = self._fit.refitted(is_left_out, NO_SLACK)
+            fit = self._fit.refitted(is_left_out, np.zeros_like(self._fit.is_swinging), NO_SLACK)
         value = observability.values(fit)[0]
         value[~fit.has_converged[fit.unknowns.island]] = np.nan
         return _by_element(fit, value, self.state.link_state)

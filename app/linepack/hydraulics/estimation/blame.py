@@ -35,17 +35,18 @@ def share_blame(fit: Fit) -> tuple[Fit, list[Contradiction]]:
     blamed = np.flatnonzero(fit.is_left_out & residuals.is_gross() & fit.has_converged[fit.island])
     inquiry = _Inquiry(fit, residuals)
     found = {reading: inquiry.explain(reading) for reading in blamed[np.argsort(-residuals.size[blamed])]}
-    is_left_out = fit.is_left_out.copy()
+    found = _excuse_meters(fit, found)
+    is_left_out, is_swinging = fit.is_left_out.copy(), fit.is_swinging.copy()
     is_left_out[blamed] = False
     for reading, one in found.items():
         if one.imbalance_sm3_s is not None:
-            is_left_out[len(fit.tag) + fit.island[reading]] = True
+            is_swinging[fit.island[reading]] = True
         elif len(one.readings) == 1:
             is_left_out[one.readings] = True
         else:
             fit.doubt[one.readings] = np.hypot(fit.doubt[one.readings], one.errors / np.sqrt(len(one.errors)))
-    if (is_left_out != fit.is_left_out).any():
-        had_converged, fit = fit.has_converged, fit.refitted(is_left_out, fit.slack)
+    if is_swinging.any() or (is_left_out != fit.is_left_out).any():
+        had_converged, fit = fit.has_converged, fit.refitted(is_left_out, is_swinging, fit.slack)
         fit.has_converged &= had_converged
     error = fit.value - fit.fitted()
     return fit, [
@@ -53,6 +54,30 @@ def share_blame(fit: Fit) -> tuple[Fit, list[Contradiction]]:
         for reading, one in sorted(found.items())
         if fit.has_converged[fit.island[reading]]
     ]
+
+
+def _excuse_meters(fit: Fit, found: dict[int, Contradiction]) -> dict[int, Contradiction]:
+    """Where line pack that moves fast and unevenly would explain all the flow meters, blame none of them.
+
+    A swing in demand is far more common than a broken meter, unless that meter reads zero or less.
+    """
+    on_flows = np.array([reading for reading in found if not fit.is_pressure[reading]], np.int64)
+    stuck = on_flows[(fit.value[on_flows] <= 0) & (on_flows < len(fit.tag))]
+    is_open = fit.islands_with(fit.reads[on_flows]) & ~fit.islands_with(fit.reads[stuck])
+    if not is_open.any():
+        return found
+    is_left_out = fit.is_left_out.copy()
+    is_left_out[on_flows[is_open[fit.island[on_flows]]]] = False
+    trial = fit.refitted(is_left_out, is_open, fit.slack)
+    residuals, error = Residuals(trial), trial.value - trial.fitted()
+    is_open &= trial.has_converged & residuals.is_plausible(error)[fit.packing]
+    is_open &= ~fit.islands_with(fit.reads[residuals.is_gross() & ~trial.is_left_out])
+    found = dict(found)
+    for island in np.flatnonzero(is_open):
+        readings = on_flows[fit.island[on_flows] == island]
+        meters = np.unique(np.concatenate([found.pop(reading).readings for reading in readings]))
+        found[readings[0]] = Contradiction(meters, error[meters], -float(error[fit.packing][island]))
+    return found
 
 
 class _Inquiry:
@@ -90,7 +115,7 @@ class _Inquiry:
         self._trials_left -= 1
         is_left_out = self._fit.is_left_out.copy()
         is_left_out[reading], is_left_out[other] = False, True
-        trial = self._fit.refitted(is_left_out, self._fit.slack)
+        trial = self._fit.refitted(is_left_out, self._fit.is_swinging, self._fit.slack)
         residuals, error, island = Residuals(trial), trial.value - trial.fitted(), trial.island[other]
         here = (trial.island == island) & ~is_left_out
         is_worse = (

@@ -99,8 +99,10 @@ class Equations:
         points = self.unknowns.points
         return totals(self.unknowns.island[points], np.abs(state[points]), self.unknowns.islands) / 2
 
-    def linearise(self, state: Floats, known: FlowKnowledge, slack: Slack) -> Linearised:
-        """Every row, about a state.
+    def linearise(
+        self, state: Floats, known: FlowKnowledge, friction: float, local_sm3_s: Floats
+    ) -> Linearised:
+        """Every row, about a state. `friction` and each island's `local_sm3_s` are as in Slack.
 
         A loss is flat at zero flow, where its tangent would make an unknown flow seem to have no
         effect on the pressure. So each slope is taken at the root mean square of the possible flows.
@@ -111,7 +113,7 @@ class Equations:
             unknowns.balance_factor * state[unknowns.balance_unknown],
             len(unknowns.balance_home),
         )
-        local_sm3_s = slack.local_packing * self.throughput(state)[unknowns.island[unknowns.balance_home]]
+        local_sm3_s = local_sm3_s[unknowns.island[unknowns.balance_home]]
         balance_variance = (
             self.precision_sm3_s[unknowns.balance_home] ** 2 + unknowns.balance_share * local_sm3_s**2
         )
@@ -129,7 +131,7 @@ class Equations:
         has_law = np.isfinite(terms).all(axis=0)
         a, b, need, slope, typical_need, doubt = np.where(has_law, terms, 0.0)
         precision = 2 * _LAW_PRECISION * self._level_pa[self._start] ** 2
-        law_variance = precision**2 + (slack.friction * typical_need) ** 2 + doubt**2
+        law_variance = precision**2 + (friction * typical_need) ** 2 + doubt**2
         by_start = np.where(self._start == self._end, a - b, a)
         return Linearised(
             entries=np.concatenate([unknowns.balance_factor, -slope, by_start, -b[self._apart]]),

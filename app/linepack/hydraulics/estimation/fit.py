@@ -22,6 +22,7 @@ from linepack.model.table import Flags, Floats, Ints, Texts
 from linepack.physics.pipelaw import PipeLaw
 
 SETTLING_ROUNDS = 3  # of fitting and respreading
+MOST_PACKING = 0.2  # of the throughput; a larger imbalance is put down to a meter
 _MOST_STEPS = 30
 _FULL_STEPS = 15  # later ones are halved, which stills an oscillation
 # Steps are measured in standard deviations of the unknown.
@@ -60,6 +61,7 @@ class Fit:
             self.reads, unknowns.points.start + np.flatnonzero(network.points.category != "storage")
         )
         self.is_left_out = np.zeros(len(self.reads), bool)
+        self.is_swinging = np.zeros(unknowns.islands, bool)  # its line pack is moving fast
         self.doubt = np.zeros(len(self.reads))  # widens the sigma of a reading that may be wrong
 
         level_pa = np.nan_to_num(self.level_pressures(), nan=_UNGAUGED_PA)
@@ -107,7 +109,7 @@ class Fit:
 
     def weights(self) -> Floats:
         """Of each reading, in the units of its unknown."""
-        return ~self.is_left_out / (np.hypot(self.sigma, self.doubt) * self.scale()) ** 2
+        return np.where(self.is_left_out, 0.0, (np.hypot(self.sigma, self.doubt) * self.scale()) ** -2)
 
     def converge(self) -> None:
         """Step until no unknown moves, then find the variances."""
@@ -139,10 +141,14 @@ class Fit:
 
     def _step(self) -> Floats:
         unknowns, equations = self.unknowns, self.equations
+        throughput, slack = equations.throughput(self.state), self.slack
         self.sigma[self.packing] = np.maximum(
-            self.slack.packing * equations.throughput(self.state), equations.precision_sm3_s[unknowns.packing]
+            slack.packing * throughput, equations.precision_sm3_s[unknowns.packing]
         )
-        self.linearised = linear = equations.linearise(self.state, self._known, self.slack)
+        # Line pack that moves fast does not move evenly.
+        fast = np.minimum(np.abs(self.state[unknowns.packing]), MOST_PACKING * throughput)
+        local = np.hypot(slack.local_packing * throughput, fast * self.is_swinging)
+        self.linearised = linear = equations.linearise(self.state, self._known, slack.friction, local)
         weight, shut_weight = self.weights(), unknowns.is_shut / (FLOW_SIGMA_FLOOR_SM3_S / 100) ** 2
         self.normal.factor(
             linear.entries,
@@ -174,12 +180,13 @@ class Fit:
         self._known, after = FlowKnowledge(spread, direction), np.hypot(flow, spread)
         return bool(((np.abs(after - before) > 0.3 * after) | (direction != old.direction)).any())
 
-    def refitted(self, is_left_out: Flags, slack: Slack) -> Self:
+    def refitted(self, is_left_out: Flags, is_swinging: Flags, slack: Slack) -> Self:
         """A copy, fitted anew with other readings left out or another slack."""
         other = copy(self)
         other.normal, other.sigma = self.normal.unfactored(), self.sigma.copy()
-        other.is_left_out, other.slack = is_left_out, slack
-        other.restart(self.islands_with(self.reads[is_left_out != self.is_left_out]))
+        other.is_left_out, other.is_swinging, other.slack = is_left_out.copy(), is_swinging, slack
+        other.is_left_out[self.packing] |= is_swinging
+        other.restart(self.islands_with(self.reads[other.is_left_out != self.is_left_out]))
         for _ in range(SETTLING_ROUNDS):
             other.converge()
             if not other.respread(is_clean=True) and other.has_converged.all():

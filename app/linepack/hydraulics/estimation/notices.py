@@ -34,8 +34,8 @@ def _unsteady(imbalance_sm3_s: float, meters: list[str]) -> Notice:
         "comes in than goes out. The model takes it that the line pack is moving."
     )
     if meters:
-        message += f" A fault in one of {listing(meters)} would look the same."
-    return Notice("unsteady", None, message)
+        message += f" A fault in {'one of ' * (len(meters) > 1)}{listing(meters, 24)} would look the same."
+    return Notice("unsteady", meters[0] if len(meters) == 1 else None, message)
 
 
 def _suspect(name: str, error: float, is_pressure: bool, rivals: list[str]) -> Notice:

@@ -4,12 +4,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from linepack.hydraulics.estimation.equations import HIGHEST_PA, signed_root
-from linepack.hydraulics.estimation.fit import SETTLING_ROUNDS, Fit
+from linepack.hydraulics.estimation.fit import MOST_PACKING, SETTLING_ROUNDS, Fit
 from linepack.model.table import Flags, Floats
 
 _SUSPECT_SIGMAS = 5.0
 _FALSE_ALARMS = 1e-4  # for each island and day; it raises the limit where there are many gauges
-_MOST_PACKING = 0.2  # of the throughput; a larger imbalance is put down to a meter
 _WILD_SIGMAS = 100.0  # a fit that held such an error is a poor start for the next
 _OUTLANDISH_RATIO = 1.5  # between a gauge and its level's median
 _MOST_READMISSIONS = 3
@@ -47,7 +46,7 @@ def screen(fit: Fit) -> None:
 def _outnumbering(fit: Fit) -> Flags:
     kind = 2 * fit.island + fit.is_pressure
     wrong, count = np.bincount(kind, fit.is_left_out), np.bincount(kind)
-    return np.asarray(wrong > np.maximum(_MOST_WRONG, _MOST_WRONG_SHARE * count))[kind]
+    return np.asarray(wrong[kind] > np.maximum(_MOST_WRONG, _MOST_WRONG_SHARE * count[kind]))
 
 
 def _outlandish(fit: Fit) -> Flags:
@@ -95,7 +94,7 @@ class Residuals:
         fit = self._fit
         truth = fit.value - error
         is_flow = ~self.would_turn(error) & (np.abs(truth) < fit.equations.possible_sm3_s[fit.reads])
-        is_packing = np.abs(truth) <= _MOST_PACKING * self._throughput
+        is_packing = np.abs(truth) <= MOST_PACKING * self._throughput
         is_pressure = (truth > 0) & (truth <= HIGHEST_PA)
         return np.where(fit.is_pressure, is_pressure, np.where(self.is_packing, is_packing, is_flow))
 

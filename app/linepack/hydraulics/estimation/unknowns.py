@@ -47,7 +47,7 @@ class Unknowns:
 
     @property
     def islands(self) -> int:
-        return self.packing.stop - self.packing.start
+        return int(self.packing.stop - self.packing.start)
 
     @classmethod
     def of(cls, network: Network, link_state: Texts, volume_m3: Floats, is_moving: Flags) -> Self:
@@ -74,9 +74,8 @@ class Unknowns:
         is_fed = np.zeros(nodes, bool)
         is_fed[points.node] = is_fed[pipes.from_node[is_moving]] = is_fed[pipes.to_node[is_moving]] = True
         packs = pipes.in_service & ~_dead_ends(start, end, carries, is_fed)[: len(pipes)]
-        held_m3 = sum(
-            totals(side[packs], volume_m3[packs], nodes) for side in (pipes.from_node, pipes.to_node)
-        )
+        sides = np.concatenate([pipes.from_node[packs], pipes.to_node[packs]])
+        held_m3 = totals(sides, np.tile(volume_m3[packs], 2), nodes)
         node_island = island[junction]
         share = held_m3 / np.maximum(totals(node_island, held_m3, len(first_junction)), 1e-300)[node_island]
 
