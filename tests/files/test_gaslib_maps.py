@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from linepack.errors import InputError, TooLargeError
-from linepack.files.gaslib_maps import MAX_BYTES, attach_maps
+from linepack.files.gaslib_maps import attach_maps
+from linepack.files.gaslib_xml import MAX_BYTES
 from linepack.files.register import read_register
 from linepack.files.tables import Upload
 from linepack.hydraulics.compressors.fitting import fit_maps, fit_notices

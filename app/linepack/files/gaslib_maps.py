@@ -6,12 +6,12 @@ speed, between a surge and a choke parabola (Pfetsch et al., ZIB-Report 12-41). 
 
 from dataclasses import dataclass, replace
 from math import isfinite, nan
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
 import numpy as np
-from defusedxml import DefusedXmlException, ElementTree
 from numpy.polynomial.polynomial import polyval
 
+from linepack.files.gaslib_xml import kind_of, parse
 from linepack.files.tables import Upload
 from linepack.hydraulics.compressors.fitting import faults_of
 from linepack.hydraulics.compressors.maps import surface
@@ -19,7 +19,6 @@ from linepack.model.network import Maps, Network
 from linepack.model.notice import Notice, listing
 from linepack.model.table import Floats
 
-MAX_BYTES = 20_000_000
 _SPEED_LINES, _POINTS_A_LINE = 5, 7
 _FLOWS_M3_S = np.geomspace(1e-3, 1e2, 8000)  # where a speed line's ends are looked for
 _J_PER_KJ = 1e3
@@ -61,7 +60,7 @@ def attach_maps(network: Network, upload: Upload) -> tuple[Network, tuple[Notice
     names, units, driver_efficiency = links.map.copy(), links.units.copy(), links.driver_efficiency.copy()
     tables: dict[int, Maps] = {}
     notices: list[Notice] = []
-    for station in _parse(upload).iterfind("{*}compressorStation"):
+    for station in parse(upload, "compressorStations", ".cs").iterfind("{*}compressorStation"):
         name = station.get("id", "")
         row = links.index.get(name)
         if row is None or links.kind[row] != "compressor":
@@ -76,29 +75,13 @@ def attach_maps(network: Network, upload: Upload) -> tuple[Network, tuple[Notice
     return replace(network, links=links, maps=maps), tuple(notices)
 
 
-def _parse(upload: Upload) -> Element:
-    upload.check_size(MAX_BYTES)
-    remedy = "Give GasLib's .cs file as it was published."
-    try:
-        root: Element = ElementTree.fromstring(upload.head(MAX_BYTES))
-    except (ParseError, DefusedXmlException, LookupError, ValueError) as error:
-        raise upload.refusal(f"This is not plain XML ({error}).", remedy) from None
-    if _kind(root) != "compressorStations":
-        raise upload.refusal(f"The file holds <{_kind(root)}>, not <compressorStations>.", remedy)
-    return root
-
-
-def _kind(element: Element) -> str:
-    return element.tag.rpartition("}")[2]
-
-
 def _choose(station: Element, name: str, notices: list[Notice]) -> _Choice | None:
     machines = station.findall("{*}compressors/*")
     kinds: dict[_Curves, list[Element]] = {}
     choices = []
     for machine in machines:
         try:
-            if _kind(machine) == "turboCompressor":
+            if kind_of(machine) == "turboCompressor":
                 kinds.setdefault(_curves(machine), []).append(machine)
         except _Unusable as problem:
             notices.append(_refusal(name, machine, problem))

@@ -13,7 +13,7 @@ from linepack.hydraulics.compressors.maps import CompressorMap
 from linepack.hydraulics.limits import node_bounds
 from linepack.hydraulics.steady import solve_steady
 from linepack.hydraulics.steady.branches import typical_flow
-from linepack.hydraulics.topology import components, node_inflow
+from linepack.hydraulics.topology import joined_parts, node_inflow
 from linepack.model.network import Network
 from linepack.model.notice import listing
 from linepack.model.scenario import Scenario
@@ -107,17 +107,6 @@ def _pressure_limits(network: Network, scenario: Scenario) -> tuple[Floats, Floa
     return np.fmax(lowest_pa, LOWEST_PA), np.where(np.isnan(highest_pa), given_pa, highest_pa)
 
 
-def _pieces(network: Network, scenario: Scenario) -> Ints:
-    """A label for each node, shared through everything that is not closed."""
-    pipes, links = network.pipes, network.links
-    passing = scenario.link_state != "closed"
-    return components(
-        len(network.nodes),
-        np.concatenate([pipes.from_node[pipes.in_service], links.from_node[passing]]),
-        np.concatenate([pipes.to_node[pipes.in_service], links.to_node[passing]]),
-    )
-
-
 def with_supplies_held(network: Network, scenario: Scenario) -> Scenario:
     """Each point that takes up a balance keeps its present flow, but for the largest in each connected piece.
 
@@ -127,10 +116,14 @@ def with_supplies_held(network: Network, scenario: Scenario) -> Scenario:
     free = np.flatnonzero(
         np.isnan(scenario.point_flow_sm3_s) & ~np.isnan(scenario.node_pressure_pa[points.node])
     )
-    piece = _pieces(network, scenario)[points.node]
+    piece = joined_parts(network, scenario.link_state != "closed")[points.node]
     if len(set(piece[free])) == len(free):
         return scenario
-    present_sm3_s = solve_steady(network, scenario).point_flow_sm3_s
+    try:
+        present_sm3_s = solve_steady(network, scenario).point_flow_sm3_s
+    except NoResultError as error:
+        message = f"The shares of {listing(points.id[free])} are not known: give all but one a flow. {error}"
+        raise NoResultError(message, error.elements) from None
     free = free[np.argsort(-(present_sm3_s * points.sign)[free], kind="stable")]
     held = np.delete(free, np.unique(piece[free], return_index=True)[1])
     flow_sm3_s = scenario.point_flow_sm3_s.copy()
@@ -139,7 +132,7 @@ def with_supplies_held(network: Network, scenario: Scenario) -> Scenario:
 
 
 def _supplies(network: Network, scenario: Scenario) -> tuple[Flags, Ints]:
-    piece = _pieces(network, scenario)
+    piece = joined_parts(network, scenario.link_state != "closed")
     flowing = network.points.node[np.nan_to_num(scenario.point_flow_sm3_s) != 0]
     concerned = np.union1d(piece[flowing], piece[~np.isnan(scenario.node_pressure_pa)])
     if not concerned.size:
