@@ -5,10 +5,10 @@ import socket
 
 import uvicorn
 
-from linepack.api.app import create_app
 from linepack.cli.stopping import unwind_on_sigterm
 from linepack.errors import UnavailableError
 from linepack.service.context import Context
+from linepack.web.app import create_site
 
 LOOPBACK = "127.0.0.1"
 DEFAULT_PORT = 8000
@@ -33,6 +33,6 @@ def serve(ctx: Context, host: str = LOOPBACK, port: int = DEFAULT_PORT) -> None:
     with listener:
         log.info("Serving on http://%s:%d/", host, listener.getsockname()[1])
         config = uvicorn.Config(
-            create_app(ctx), server_header=False, log_config=None, timeout_graceful_shutdown=_GRACE_S
+            create_site(ctx), server_header=False, log_config=None, timeout_graceful_shutdown=_GRACE_S
         )
         uvicorn.Server(config).run([listener])

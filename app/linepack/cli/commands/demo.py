@@ -16,6 +16,7 @@ from linepack.service.context import DEMO_DATABASE, Context
 from linepack.service.days import get_record
 from linepack.service.demo import DAYS, catch_up, kept_fresh, new_admin_token, open_demo
 from linepack.service.demo_scada import SimulatedScada, simulated_scada
+from linepack.service.sessions import link_code
 
 app = typer.Typer()
 
@@ -107,7 +108,9 @@ def _serve(ctx: Context, port: int | None, *, as_json: bool) -> None:
 
     port, token, write = port or serving.DEFAULT_PORT, new_admin_token(ctx), note if as_json else say
     address = f"http://{serving.LOOPBACK}:{port}"
-    write(f"\nOpen {address}/ and sign in with this admin token:\n", "bold")
+    write("\nOpen the dashboard with this link, which signs you in once:\n", "bold")
+    write(f"  {address}/#code={link_code(ctx, token)}\n")
+    write(f"Or sign in at {address}/ with this admin token:\n")
     write(f"  {token}\n")
     write("Or call the API:\n")
     write(f'  curl -H "Authorization: Bearer {token}" {address}/api/v1/days/latest\n')

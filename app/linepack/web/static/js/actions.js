@@ -1,0 +1,169 @@
+// What a dispatcher does to a day: run it, correct an input, approve it.
+import { post } from "./api.js";
+import { changesView } from "./changes.js";
+import { fill, h } from "./dom.js";
+import { date, number, precise } from "./format.js";
+import {
+  answeringForm,
+  checkbox,
+  confirmation,
+  field,
+  numberIn,
+  numberInput,
+  openDialog,
+  row,
+  select,
+  submit,
+  suggestions,
+  tick,
+  words,
+} from "./forms.js";
+import { badge, facts, fieldsOf, fold, link, muted, note, notices, toast } from "./parts.js";
+import { setup } from "./setup.js";
+import { t, word } from "./texts.js";
+
+const reasonInput = (required) => h("input", { required, maxlength: 2000, autocomplete: "off" });
+
+/** With no `day`, the form asks for one. `done` is told when a run has been stored. */
+export function runForm(day, done) {
+  const dayInput = h("input", { type: "date", value: day ?? setup.today, max: setup.today, required: true });
+  const pull = checkbox(true);
+  return answeringForm(
+    [
+      !day && row(field(t("field.gas_day"), dayInput)),
+      tick(t("run.pull"), pull),
+      muted(t("run.help")),
+      h("div.tools", submit(t("run.submit"))),
+    ],
+    async () => {
+      const record = await post(`/days/${dayInput.value}/runs`, { pull: pull.checked }).finally(done);
+      const told = t(record.changed ? "run.stored" : "run.unchanged", { number: record.revision });
+      const open = !day && link("/record", { day: record.gas_day }, t("alarm.open"));
+      return [
+        note(
+          record.status === "incomplete" ? "bad" : "good",
+          told,
+          " ",
+          badge("status", record.status),
+          " ",
+          open,
+        ),
+        notices(record.warnings),
+      ];
+    },
+  );
+}
+
+export function openRun(day, refresh) {
+  openDialog(t("run.title", { day: date(day) }), () => runForm(day, refresh));
+}
+
+export function openCorrection(record, chosenTag, refresh) {
+  const inputs = new Map(record.inputs.map((input) => [input.tag, input]));
+  const tags = suggestions(
+    record.inputs.map((input) => [input.tag, `${input.element} · ${word("quantity", input.quantity)}`]),
+  );
+  const tag = h("input", {
+    value: chosenTag,
+    list: tags.id,
+    required: true,
+    autocomplete: "off",
+    "data-focus": !chosenTag,
+    oninput: adapt,
+  });
+  const action = select(words("correction", ["replace", "reject", "withdraw"]), "replace", {
+    oninput: adapt,
+  });
+  const [value, reason, present, valueName] = [numberInput(), reasonInput(true), muted(), h("span")];
+  value.toggleAttribute("data-focus", Boolean(chosenTag));
+
+  function adapt() {
+    const input = inputs.get(tag.value);
+    value.disabled = action.value !== "replace";
+    fill(valueName, t("correct.value"), input?.unit && ` (${input.unit})`);
+    fill(
+      present,
+      input &&
+        t("correct.present", {
+          element: input.element,
+          quantity: word("quantity", input.quantity),
+          value: `${precise(input.value)} ${input.unit}`,
+          rule: word("rule", input.rule),
+        }),
+    );
+  }
+
+  adapt();
+  const fields = [
+    row(field(t("field.tag"), tag), field(t("field.action"), action), field(valueName, value)),
+    tags,
+    present,
+    field(t("field.reason"), reason),
+    h("div.tools", submit(t("correct.preview"))),
+  ];
+  openDialog(t("correct.title", { day: date(record.gas_day) }), (close) =>
+    answeringForm(fields, async (answer) => {
+      const path = `/days/${record.gas_day}/corrections`;
+      const body = {
+        tag: tag.value,
+        action: action.value,
+        reason: reason.value,
+        value: value.disabled ? null : numberIn(value),
+      };
+      const preview = await post(path, { preview: true }, body);
+      // Its "before" would not be what this page shows.
+      if (preview.revision > record.revision + 1) {
+        refresh();
+        return note("warn", t("correct.overtaken"));
+      }
+      const save = async () => {
+        const saved = await post(path, {}, body);
+        close();
+        await refresh();
+        toast(t("run.stored", { number: saved.revision }));
+      };
+      return [effect(record, preview, body), confirmation(t("correct.save"), answer, save)];
+    }),
+  );
+}
+
+function effect(record, preview, { tag, value }) {
+  const unit = preview.inputs.find((input) => input.tag === tag)?.unit ?? "";
+  const known = new Set(record.warnings.map((warning) => warning.message));
+  return [
+    note("info", t("correct.not_saved"), " ", value != null && h("b", `${tag} = ${precise(value)} ${unit}`)),
+    changesView(record, preview, preview.changes),
+    notices(
+      preview.warnings.filter(
+        (warning) => !known.has(warning.message) && !["corrected", "rejected"].includes(warning.code),
+      ),
+    ),
+    record.status === "final" && note("warn", t("correct.was_final")),
+    preview.recomputed_days.length > 0 &&
+      note("warn", t("correct.later_days", { days: preview.recomputed_days.map(date).join(", ") })),
+  ];
+}
+
+/** It names the revision on the page, so the server refuses if a later one has come. */
+export function openApproval(record, refresh) {
+  const reason = reasonInput(false);
+  const { revision, system, warnings } = record;
+  const fields = [
+    facts(...fieldsOf(system, "line_pack_sm3", "energy_mwh", "substituted_pct"), [
+      t("field.state"),
+      badge("state", system.state),
+    ]),
+    warnings.length > 0 && fold(`${t("record.warnings")} (${number(warnings.length)})`, notices(warnings)),
+    field(t("approve.note"), reason),
+    muted(t("approve.help")),
+    h("div.tools", submit(t("approve.submit", { number: revision }))),
+  ];
+  openDialog(t("approve.title", { day: date(record.gas_day) }), (close) =>
+    answeringForm(fields, async () => {
+      await post(`/days/${record.gas_day}/approval`, {}, { revision, reason: reason.value });
+      close();
+      await refresh();
+      toast(t("approve.done", { number: revision }));
+    }),
+  );
+}

@@ -1,0 +1,81 @@
+// The classes that the map sorts pipes into. Each differs in width or dashes as well as in colour.
+import { number } from "./format.js";
+import { fillPct } from "./pipe-columns.js";
+import { t, word } from "./texts.js";
+
+const SHADES = 5;
+
+/** The shades from thin to thick, for the steps between `bounds`. */
+function steps(bounds, unit, decimals = 0) {
+  return bounds.slice(1).map((bound, at) => {
+    const shade = bounds.length > 2 ? Math.round((at * (SHADES - 1)) / (bounds.length - 2)) : 2;
+    return {
+      name: `${number(bounds[at], decimals)}–${number(bound, decimals)} ${unit}`,
+      tint: `shade-${shade}`,
+      width: 1.6 + 1.1 * shade,
+      dash: [],
+    };
+  });
+}
+
+const stepOf = (bounds, value) => bounds.slice(1, -1).filter((bound) => value >= bound).length;
+
+function byPressure(pipes) {
+  const known = pipes
+    .map((pipe) => pipe.mean_pressure_bara)
+    .filter((each) => each != null)
+    .sort((a, b) => a - b);
+  const [low, high] = [known[0] ?? 0, known.at(-1) ?? 0];
+  const step =
+    [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 20, 50].find(
+      (size) => Math.floor(high / size) - Math.floor(low / size) < SHADES,
+    ) ?? 100;
+  const first = Math.floor(low / step);
+  const bounds = Array.from({ length: Math.floor(high / step) - first + 2 }, (_, at) => (first + at) * step);
+  const classes = steps(bounds, "bara", step < 1 ? 1 : 0);
+  return [
+    classes,
+    ({ mean_pressure_bara: pressure }) => pressure != null && classes[stepOf(bounds, pressure)],
+  ];
+}
+
+function byFill() {
+  const bounds = [0, 20, 40, 60, 80, 100];
+  const inside = steps(bounds, "%");
+  const under = { name: t("map.under"), tint: "bad", width: 4, dash: [2, 2] };
+  const over = { name: t("map.over"), tint: "bad", width: 7, dash: [9, 3] };
+  const classOf = (pipe) => {
+    const pct = fillPct(pipe);
+    return pct != null && (pct < 0 ? under : pct > 100 ? over : inside[stepOf(bounds, pct)]);
+  };
+  return [[under, ...inside, over], classOf];
+}
+
+function byMethod() {
+  const style = (name, tint, width, dash) => ({ name, tint, width, dash });
+  const classes = {
+    measured: style(word("method", "measured"), "good", 4.5, []),
+    art42: style(word("method", "art42"), "accent", 3.2, [8, 3]),
+    model: style(word("method", "model"), "total", 2.4, [3, 2]),
+    substituted: style(t("map.substituted"), "second", 5, [10, 2, 2, 2]),
+  };
+  return [
+    Object.values(classes),
+    (pipe) => pipe.method != null && classes[pipe.substituted ? "substituted" : pipe.method],
+  ];
+}
+
+const COLOURINGS = { pressure: byPressure, fill: byFill, method: byMethod };
+export const COLOURING_NAMES = Object.keys(COLOURINGS);
+
+/** Each class with its `members`, from `drawn`: one item for each pipe, whose `figures` are null if it is out of service. */
+export function classify(name, drawn) {
+  const [classes, classOf] = COLOURINGS[name](drawn.map((each) => each.figures).filter(Boolean));
+  const unknown = { name: t("map.unknown"), tint: "warn", width: 2.5, dash: [1, 3], optional: true };
+  const idle = { name: t("map.out_of_service"), tint: "line", width: 1.5, dash: [6, 6], optional: true };
+  const members = new Map([...classes, unknown, idle].map((each) => [each, []]));
+  for (const each of drawn) members.get(each.figures ? classOf(each.figures) || unknown : idle).push(each);
+  return [...members]
+    .map(([style, found]) => ({ ...style, members: found }))
+    .filter((each) => each.members.length || !each.optional);
+}

@@ -1,0 +1,72 @@
+// A month, with the status of each day's record.
+import { get, list } from "../api.js";
+import { askedDay, periodPicker } from "../choosing.js";
+import { addDays, daysBetween, periodOf } from "../days.js";
+import { h } from "../dom.js";
+import { amount, longDate, number, weekday } from "../format.js";
+import { badge, heading, sign, toneOf } from "../parts.js";
+import { address, setup } from "../setup.js";
+import { t, word } from "../texts.js";
+
+export async function draw() {
+  const day = askedDay() ?? setup.today;
+  const [first, last] = periodOf("month", day);
+  const [stored, oldest] = await Promise.all([
+    list("/days", { from: first, to: last }),
+    get("/days", { limit: 1 }),
+  ]);
+  const records = new Map(stored.map((record) => [record.gas_day, record]));
+  const began = oldest.items[0]?.gas_day ?? setup.today;
+
+  /** Null where no record is due. */
+  async function statusOf(each) {
+    if (records.has(each)) return records.get(each).status;
+    if (each < began || each > setup.today) return null;
+    const outcome = (await list(`/days/${each}/runs`)).at(-1)?.outcome;
+    return ["failed", "interrupted"].includes(outcome) ? "failed" : "missing";
+  }
+
+  const days = daysBetween(first, last);
+  const statuses = await Promise.all(days.map(statusOf));
+  const blanks = (new Date(first).getUTCDay() + 6) % 7; // weeks begin on Monday
+  const names = Array.from({ length: 7 }, (_, at) =>
+    h("span.weekday", { "aria-hidden": "true" }, weekday(addDays(first, at - blanks))),
+  );
+  const legend = ["final", "provisional", "incomplete", "failed", "missing"].map((status) =>
+    h("span", badge("status", status), " ", number(statuses.filter((each) => each === status).length)),
+  );
+  return [
+    heading(t("page.calendar"), periodPicker("month", day)),
+    h(
+      "section.card",
+      h("div.tools", legend),
+      h(
+        "div.calendar",
+        names,
+        Array.from({ length: blanks }, () => h("span")),
+        days.map((each, at) => cell(each, statuses[at], records.get(each))),
+      ),
+    ),
+  ];
+}
+
+function cell(day, status, record) {
+  const dayNumber = h("b", { "aria-hidden": "true" }, String(Number(day.slice(8))));
+  if (!status) return h("span.day.idle", dayNumber);
+  const state = record?.system.state;
+  return h(
+    `a.day.${toneOf(status)}`,
+    { href: address("/record", { day }), "aria-current": day === setup.today && "date" },
+    h("span.unseen", longDate(day)),
+    h("span.day-top", dayNumber, h("span", sign(toneOf(status)), h("span.wide", word("status", status)))),
+    record?.system.line_pack_sm3 != null &&
+      h("span.wide", amount("line_pack_sm3", record.system.line_pack_sm3)),
+    record &&
+      h(
+        "small.wide.muted",
+        state && badge("state", state),
+        record.revision > 1 && ` ${t("record.revision", { number: record.revision })}`,
+        record.warning_count > 0 && ` ${t("calendar.warnings", { count: number(record.warning_count) })}`,
+      ),
+  );
+}

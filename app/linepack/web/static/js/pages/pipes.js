@@ -1,0 +1,32 @@
+// Every pipe of a day.
+import { get } from "../api.js";
+import { askedRecord, noRecord, recordHeading } from "../choosing.js";
+import { byId, h } from "../dom.js";
+import { fillColumn, flowColumn, idColumn, methodColumn } from "../pipe-columns.js";
+import { asked } from "../setup.js";
+import { dataTable, textColumn } from "../table.js";
+import { t } from "../texts.js";
+
+export async function draw() {
+  const record = await askedRecord();
+  if (!record) return noRecord(t("page.pipes"));
+  const register = byId((await get("/network", { version: record.register_version })).pipes);
+  const rows = record.pipes.map((pipe) => ({ ...register.get(pipe.id), ...pipe }));
+  const columns = [
+    idColumn(record.gas_day, asked("revision")),
+    textColumn("zone"),
+    rows.some((row) => row.group) && textColumn("group"),
+    methodColumn(),
+    "inlet_pressure_bara",
+    "outlet_pressure_bara",
+    "mean_pressure_bara",
+    flowColumn(),
+    "velocity_m_s",
+    "line_pack_sm3",
+    fillColumn(),
+  ];
+  return [
+    recordHeading(t("page.pipes"), record),
+    h("section.card", dataTable(columns, rows, { pageSize: 50, search: asked("search") ?? "" })),
+  ];
+}
