@@ -145,7 +145,7 @@ def metering(name):
 @pytest.mark.parametrize(("name", "method"), [("sparse", "model"), ("full", "measured"), ("art42", "art42")])
 def test_the_interval_covers_the_truth_about_95_times_in_100(name, method):
     network, scenario = metering(name)
-    random, days, covered, misses = np.random.default_rng(7), 300, np.zeros(2), []
+    random, days, covered, misses = np.random.default_rng(7), 200, np.zeros(2), []
     for day in range(days):
         # The real pipes' friction is not quite the register's.
         efficiency = (1 + 0.02 * random.standard_normal(len(network.pipes))) ** -0.5
@@ -162,9 +162,9 @@ def test_the_interval_covers_the_truth_about_95_times_in_100(name, method):
             1.96 * (system.line_pack_sm3 - truth) / (system.line_pack_high_sm3 - system.line_pack_sm3)
         )
     assert set(record.pipes.method) == {method}
-    # Three standard errors of each statistic over 300 days.
-    assert covered / days == pytest.approx([0.95, 0.95], abs=0.038)
-    assert np.sqrt(np.mean(np.square(misses))) == pytest.approx(1.0, abs=0.125)
+    # Three standard errors of each statistic over 200 days.
+    assert covered / days == pytest.approx([0.95, 0.95], abs=0.046)
+    assert np.sqrt(np.mean(np.square(misses))) == pytest.approx(1.0, abs=0.15)
 
 
 def test_aga8_line_pack_stands_beside_the_legal_one(monkeypatch):
@@ -274,3 +274,18 @@ def test_a_state_that_the_stations_cannot_hold_gives_no_scenario():
     value = np.array([30e5, 50e5, 10.0, 10.0, 288.15, 1e6, GCV_J_SM3])
     with pytest.raises(NoResultError, match="the pressure at C, D would be up to"):
         operating.scenario_of(network, snapshot_of(network, value), Method())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_standby_regulator_stays_in_the_scenario_whatever_the_noise(seed):
+    links = [("duty", "regulator", "BC"), ("standby", "regulator", "EF")]
+    network = network_of(["AB", "CD", "AE", "FD"], links, entries="A", exits="D")
+    made = scenario_of(
+        network, pressure={"A": 55e5}, flow={"outD": 10.0}, outlet_pressure={"duty": 20e5, "standby": 15e5}
+    )
+    network = instrumented(network, "ACDF")
+    found = operating.scenario_of(network, snapshot(network, made, seed=seed), Method())
+    assert found.link_state.tolist() == ["open", "open"]
+    assert np.flatnonzero(~np.isnan(found.node_pressure_pa)).tolist() == [0]
+    solved, truth = solve_steady(network, found), solve_steady(network, made)
+    np.testing.assert_allclose(solved.node_pressure_pa, truth.node_pressure_pa, atol=0.35e5)

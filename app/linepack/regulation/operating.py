@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from linepack.errors import NoResultError
-from linepack.hydraulics.estimation import Estimate
+from linepack.hydraulics.estimation import Estimate, estimate_state
 from linepack.hydraulics.estimation.gauges import FLOW_SIGMA_FLOOR_SM3_S
 from linepack.hydraulics.steady import solve_steady
 from linepack.hydraulics.topology import components, link_roles, node_inflow, totals
@@ -14,15 +14,17 @@ from linepack.model.network import Network
 from linepack.model.notice import listing
 from linepack.model.scenario import NetworkState, Scenario
 from linepack.model.snapshot import Snapshot
-from linepack.model.table import Flags, Floats, Ints
+from linepack.model.table import Flags, Floats, Ints, Texts
 from linepack.physics.constants import PA_PER_BAR
+from linepack.physics.pipelaw import PipeLaw
 from linepack.physics.stations import wide_open_pressure
 from linepack.regulation.calculation import Calculation, calculate
 
 _NEEDED = ("gas", "temperature")  # without these there is no model
 _TRACE_SM3_S = 5 * FLOW_SIGMA_FLOOR_SM3_S
-_REVERSED_SIGMAS = 3.0
-_REPRODUCED = 0.05  # of each pressure; the bound within which the estimate counts as determined
+_CLEAR_SIGMAS = 3.0
+_MOST_REFITS = 3
+_REPRODUCED_PA, _REPRODUCED_SHARE = 0.3e5, 0.02  # how far the solution may lie from the estimate
 
 
 def scenario_of(network: Network, snapshot: Snapshot, method: Method) -> Scenario:
@@ -39,7 +41,7 @@ def scenario_of(network: Network, snapshot: Snapshot, method: Method) -> Scenari
         what = listing(dict.fromkeys(missing.quantity for missing in lacking)) or "readings"
         tags = [tag for missing in lacking for tag in missing.tags]
         raise _refusal(f"there is no {what}" + (f" (it lacks {listing(tags)})" if tags else ""), tags)
-    steady = estimate.nearest_steady()
+    estimate, steady = _settle_stations(network, law, estimate)
     pressure_pa = np.where(np.isnan(estimate.state.node_pressure_pa), np.nan, steady.node_pressure_pa)
     pipes = network.pipes
     is_open = pipes.in_service & np.isnan(pressure_pa[pipes.from_node] + pressure_pa[pipes.to_node])
@@ -52,7 +54,7 @@ def scenario_of(network: Network, snapshot: Snapshot, method: Method) -> Scenari
         pipe_temperature_k=np.nan_to_num(law.temperature_k, nan=calculation.totals.mean_temperature_k),
         node_pressure_pa=np.full(len(network.nodes), np.nan),
         point_flow_sm3_s=np.nan_to_num(steady.point_flow_sm3_s),
-        link_state=calculation.link_state.copy(),
+        link_state=np.where(steady.link_state == "bypass", steady.link_state, calculation.link_state),
         link_outlet_pressure_pa=np.full(len(network.links), np.nan),
         link_ratio=np.full(len(network.links), np.nan),
         formulas=method.formulas,
@@ -61,7 +63,8 @@ def scenario_of(network: Network, snapshot: Snapshot, method: Method) -> Scenari
     # The fit spreads a trace of the imbalance even over idle points.
     is_idle = (calculation.point_flows.flow_sm3_s == 0) & (np.abs(scenario.point_flow_sm3_s) < _TRACE_SM3_S)
     scenario.point_flow_sm3_s[is_idle] = 0.0
-    _set_stations(network, scenario, estimate, steady)
+    working = _is_working(network, scenario.link_state)
+    scenario.link_outlet_pressure_pa[working] = pressure_pa[network.links.to_node[working]]
     _share_unmetered(calculation, scenario, estimate.state)
     _hold_levels(network, scenario, steady)
     _check(network, scenario, pressure_pa)
@@ -76,25 +79,41 @@ def _refusal(cause: str, elements: list[str]) -> NoResultError:
     )
 
 
-def _is_working(network: Network, scenario: Scenario) -> Flags:
-    return np.asarray(
-        (scenario.link_state == "open") & np.isin(network.links.kind, ["regulator", "compressor"])
-    )
+def _is_working(network: Network, link_state: Texts) -> Flags:
+    return np.asarray((link_state == "open") & np.isin(network.links.kind, ["regulator", "compressor"]))
 
 
-def _set_stations(network: Network, scenario: Scenario, estimate: Estimate, steady: NetworkState) -> None:
-    """Each holds its outlet pressure. Gas that clearly runs backwards through one must be bypassing it."""
-    flow, sigma = estimate.state.link_flow_sm3_s, estimate.sigma.link_flow_sm3_s
-    scenario.link_state[_is_working(network, scenario) & (flow < -_REVERSED_SIGMAS * sigma)] = "bypass"
-    working = _is_working(network, scenario)
-    scenario.link_outlet_pressure_pa[working] = steady.node_pressure_pa[network.links.to_node[working]]
+def _settle_stations(network: Network, law: PipeLaw, estimate: Estimate) -> tuple[Estimate, NetworkState]:
+    """The estimate and its nearest steady state, with no station doing what it cannot.
+
+    The fit lets any flow through a station. Where that runs backwards, or uphill through a regulator,
+    the station is shut; or bypassed, if the flow is clear and its two pressures are one.
+    """
+    links, steady = network.links, estimate.nearest_steady()
+    for _ in range(_MOST_REFITS):
+        known, sigma, link_state = estimate.state, estimate.sigma, steady.link_state.copy()
+        rise_pa = known.node_pressure_pa[links.to_node] - known.node_pressure_pa[links.from_node]
+        error_pa = np.hypot(sigma.node_pressure_pa[links.to_node], sigma.node_pressure_pa[links.from_node])
+        is_uphill = (links.kind == "regulator") & (rise_pa > _CLEAR_SIGMAS * error_pa)
+        is_wrong = _is_working(network, link_state) & (is_uphill | (steady.link_flow_sm3_s < -_TRACE_SM3_S))
+        if not is_wrong.any():
+            break
+        is_level = np.abs(rise_pa) <= _CLEAR_SIGMAS * error_pa
+        is_reversed = known.link_flow_sm3_s < -_CLEAR_SIGMAS * sigma.link_flow_sm3_s
+        link_state[is_wrong] = "closed"
+        link_state[is_wrong & is_level & is_reversed] = "bypass"
+        refit = estimate_state(network, law, link_state, estimate.gauges)
+        if len(refit.suspects) > len(estimate.suspects):
+            break  # the meters show that gas does pass
+        estimate, steady = refit, refit.nearest_steady()
+    return estimate, steady
 
 
 def _share_unmetered(calculation: Calculation, scenario: Scenario, known: NetworkState) -> None:
     """Share what a junction's unmetered points pass together by their volumes of the day before."""
     network, points, links = calculation.network, calculation.network.points, calculation.network.links
     size, open_ = len(network.nodes), np.flatnonzero(np.isnan(known.point_flow_sm3_s))
-    is_working = _is_working(network, scenario)
+    is_working = _is_working(network, scenario.link_state)
     is_valve = link_roles(network, scenario)[0] & ~is_working
     junction = components(size, links.from_node[is_valve], links.to_node[is_valve])
     at = junction[points.node[open_]]
@@ -159,6 +178,7 @@ def _source_levels(network: Network, scenario: Scenario, steady: NetworkState) -
     flow = steady.link_flow_sm3_s
     surplus = totals(level, node_inflow(network, scenario.point_flow_sm3_s), size)[level[links.to_node]]
     feeds_at_rest = (surplus < 0) | ((surplus == 0) & could_hold)
+    is_station &= steady.link_state != "closed"
     feeds = is_station & np.where(np.abs(flow) < _TRACE_SM3_S, feeds_at_rest, flow > 0)
     start, end = level[links.from_node[feeds]], level[links.to_node[feeds]]
     ring = components(size, start, end, directed=True)
@@ -169,9 +189,14 @@ def _source_levels(network: Network, scenario: Scenario, steady: NetworkState) -
 
 def _check(network: Network, scenario: Scenario, pressure_pa: Floats) -> None:
     """A study must not start from a state far from the one that was measured."""
-    solved_pa = solve_steady(network, scenario).node_pressure_pa
+    try:
+        solved_pa = solve_steady(network, scenario).node_pressure_pa
+    except NoResultError as error:
+        raise _refusal(
+            f"it has no steady counterpart ({str(error).rstrip('.')})", list(error.elements)
+        ) from error
     gap_pa = np.abs(solved_pa - pressure_pa)
-    if (apart := gap_pa > _REPRODUCED * pressure_pa).any():
+    if (apart := gap_pa > _REPRODUCED_PA + _REPRODUCED_SHARE * pressure_pa).any():
         names = sorted(network.nodes.id[apart])
         raise _refusal(
             f"with the stations as the register describes them, the pressure at {listing(names)} would be "

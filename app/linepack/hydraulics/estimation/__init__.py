@@ -31,6 +31,7 @@ class Estimate:
     state: NetworkState  # NaN where the readings do not determine it
     sigma: NetworkState  # the standard deviation of each of those values
     suspects: tuple[Suspect, ...]
+    gauges: Gauges  # those that it was given, less any with no number
     _fit: Fit
     _tags: int
 
@@ -86,7 +87,9 @@ def estimate_state(network: Network, law: PipeLaw, link_state: Texts, gauges: Ga
         for place, tag in enumerate(tags):
             suspects.append(Suspect(tag, float(one.errors[place]), (*tags[:place], *tags[place + 1 :])))
     spread = _by_element(fit, sigma, link_state)
-    return Estimate(replace(state, warnings=warnings), spread, tuple(suspects), fit, len(network.tags))
+    return Estimate(
+        replace(state, warnings=warnings), spread, tuple(suspects), gauges, fit, len(network.tags)
+    )
 
 
 def _by_element(fit: Fit, value: Floats, link_state: Texts) -> NetworkState:
