@@ -76,8 +76,8 @@ def measure(name: str, network: Network, scenario: Scenario, target_s: float, re
     mass_error = np.abs(held_sm3 - held_sm3[0] - run.series.net_inflow_sm3).max() / held_sm3[0]
     met = bool(run.stop is None and min(runs_s) < target_s and mass_error < MASS_TARGET)
     print(
-        f"{name:<8} {len(network.pipes):>6,} {run.last.time_s / S_PER_H:>6.1f} {len(held_sm3) - 1:>6} {min(runs_s):>7.2f} "
-        f"{target_s:>9g} {mass_error:>11.1e}  {'met' if met else 'MISSED'}"
+        f"{name:<8} {len(network.pipes):>6,} {run.last.time_s / S_PER_H:>6.1f} {len(held_sm3) - 1:>6} "
+        f"{min(runs_s):>7.2f} {target_s:>9g} {mass_error:>11.1e}  {'met' if met else 'MISSED'}"
     )
     return met
 

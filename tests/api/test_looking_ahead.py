@@ -105,7 +105,7 @@ def test_from_a_stored_day_an_entry_can_be_told_to_hold_its_pressure(live, cli, 
     assert result["nodes"][0] == {"id": "A", "pressure_bara": pytest.approx(55.01325)}
 
 
-def test_the_route_takes_files_and_bounds_the_study(ctx, api):
+def test_the_route_takes_files_and_bounds_the_study(small, api):
     files = [("network", (path.name, path.read_bytes())) for path in (GAS_LIFT / "network").iterdir()]
     files.append(("scenario", ("scenario.csv", (GAS_LIFT / "scenario.csv").read_bytes())))
     form = {"hours": 0.1, "method": "collocation", "watch": "head, tube", "step_s": 60}

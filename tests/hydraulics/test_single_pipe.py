@@ -117,6 +117,26 @@ def test_a_real_gas_cools_as_it_expands():
     assert (temperature_k[0] - temperature_k[-1]) / 10 == pytest.approx(0.42, rel=0.15)
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_well_that_is_shut_stops_ringing_and_rests_at_the_barometric_pressure(method):
+    network, scenario = case("gas-lift")
+    scenario = then(network, scenario, 0.0, flow={"injection": 0.0})
+    run = simulate_pipe(
+        network, scenario, 24 * HOUR, Detail(method, 12, 6 * HOUR, heat_transfer_w_m2_k=10.0)
+    ).run
+    column = np.exp(9.81 * 1524 / (0.998 * 8314 / 17.41 * 313))
+    assert run.pressures_pa["valve"][-1] == pytest.approx(9 * ATM * column, rel=1e-4)
+    assert run.series.line_pack_sm3[-1] - run.series.line_pack_sm3[0] == pytest.approx(
+        run.series.net_inflow_sm3[-1], abs=180e-6
+    )
+
+
+def test_a_study_that_uses_up_its_evaluations_is_refused(monkeypatch):
+    monkeypatch.setattr("linepack.hydraulics.single_pipe.MAX_EVALUATIONS", 50)
+    with pytest.raises(TooLargeError, match="50 evaluations"):
+        simulate_pipe(*rupture(), 10.0, Detail("lines"))
+
+
 def rupture():
     network = network_of(["AB"], entries="A", exits="B", length_m=5e3)
     return network, then(

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime, timedelta
+from math import hypot
 
 import pytest
 
@@ -11,7 +12,7 @@ from linepack.model.gasday import ZONE, gas_day_at, start_of
 from linepack.regulation.forecast import forecast
 from linepack.service.events import list_events
 from linepack.service.forecast import get_forecast, list_forecasts, refresh_forecast
-from linepack.service.live import live_case, take_live
+from linepack.service.live import get_live, live_case, take_live
 from linepack.service.nominations import load_nominations
 from linepack.service.runs import run_day
 from linepack.service.workers import StudySettings
@@ -91,11 +92,12 @@ def test_the_metered_imbalance_runs_on_to_the_real_end_of_the_day(metered, momen
         (4e6 - closing_sm3) * OPENING["gcv_kwh_sm3"] / 1000
     )
     assert found["state"] == "optimal"
-    # 1 % of each meter, at 1.96 sigma, outweighs the live figure's own interval.
+    live = get_live(metered)["system"]
+    by_gauges = live["line_pack_high_sm3"] - live["line_pack_sm3"]
     by_meters = (
         1.96 * 0.01 * hours * sum(flow**2 for flow in (484_500, 143_450, *EXITS_SM3_H.values())) ** 0.5
     )
-    assert found["closing_line_pack_high_sm3"] - closing_sm3 == pytest.approx(by_meters, rel=0.02)
+    assert found["closing_line_pack_high_sm3"] - closing_sm3 == pytest.approx(hypot(by_meters, by_gauges))
 
 
 def test_nominations_take_over_from_their_time_and_replace_earlier_ones(metered):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 from scipy.optimize import brentq
@@ -19,7 +20,7 @@ from linepack.physics.constants import S_PER_H
 
 # Each method's grid, and its least, usual and most points.
 _METHODS = {"lines": (grids.lines, 5, 100, 500), "collocation": (grids.collocation, 4, 8, 40)}
-MAX_INTEGRATOR_STEPS = 20_000
+MAX_EVALUATIONS = 100_000  # of the equations, in one study
 
 
 def _checked_plan(network: Network, scenario: Scenario, duration_s: float, detail: Detail) -> Schedule:
@@ -57,7 +58,16 @@ def simulate_pipe(
     unknowns = pipe.at_rest(start)
     recorder = Recorder(network, scenario, watched, replace(pipe.instant(0.0, unknowns), state=start))
 
-    stop, choked_s, steps_left = None, None, MAX_INTEGRATOR_STEPS
+    evaluations = count(1)
+
+    def spend(time_s: float) -> None:
+        if next(evaluations) > MAX_EVALUATIONS:
+            raise TooLargeError(
+                f"Waves in the pipe used up the study's {MAX_EVALUATIONS:,} evaluations by "
+                f"{time_s / S_PER_H:.4g} h. Ask for fewer hours, points or changes."
+            )
+
+    stop, choked_s = None, None
     for phase in schedule.phases:
         scenario = after_changes(network, scenario, phase, recorder.last.state.point_flow_sm3_s)
         recorder.begin_phase(scenario)
@@ -65,12 +75,7 @@ def simulate_pipe(
         if (stop := pipe.breach(phase.start_s, unknowns)) is not None:
             break
         stops = np.array(list(schedule.stops(phase)))
-        for solver in pipe.steps(unknowns, phase.start_s, phase.end_s):
-            if (steps_left := steps_left - 1) < 0:
-                raise TooLargeError(
-                    f"Waves in the pipe used up the study's {MAX_INTEGRATOR_STEPS:,} steps by "
-                    f"{solver.t / S_PER_H:.4g} h. Ask for fewer hours or points, or use the network method."
-                )
+        for solver in pipe.steps(unknowns, phase.start_s, phase.end_s, spend):
             path, end_s = solver.dense_output(), solver.t
             if (stop := pipe.breach(end_s, solver.y)) is not None:
                 end_s = brentq(lambda time_s: pipe.room(path(time_s)).min(), solver.t_old, end_s)  # noqa: B023

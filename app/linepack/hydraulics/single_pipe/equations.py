@@ -26,6 +26,8 @@ OUTWARD = np.array([-1.0, 1.0])
 
 _NUDGE = 1e-4  # relative step for the slopes of Z
 _DAMPING = 1 / 12  # turns central differences into upwind ones of third order
+_RINGING_CROSSINGS = 10  # of the pipe by sound; waves are left alone for so long after a change
+_FADING = 0.1  # the viscosity that then fades them, over the speed of sound times the length
 _LEAST_PRESSURE_PA, _LEAST_TEMPERATURE_K = 100.0, 50.0  # keep the integrator's trial states computable
 
 
@@ -100,7 +102,7 @@ class PipeEquations:
         )
         return face_pa, np.where(by_flow, given_flux, (arriving_pa - face_pa) / sound), choke_pa
 
-    def rates(self, _time_s: float, unknowns: Floats) -> Floats:
+    def rates(self, since_change_s: float, unknowns: Floats) -> Floats:
         gas, law, grid = self.gas_state(unknowns), self.law, self.grid
         p, flux, temperature_k, rho = gas.pressure_pa, gas.flux_kg_m2_s, gas.temperature_k, gas.density_kg_m3
         velocity, heat_capacity = flux / rho, gas.heat_capacity_j_kg_k
@@ -119,7 +121,7 @@ class PipeEquations:
             2 * diameter_m * rho * (sm3_per_flux * law.pipes.efficiency) ** 2
         )
         flux_rate = -grid.derivative @ (flux * velocity) - pressure_slope - rho * gravity - friction
-        flux_rate -= self._smoothing(flux, gas.sound_m_s)
+        flux_rate -= self._smoothing(flux, gas.sound_m_s) + self._fading(since_change_s, gas)
         flux_rate[ENDS] -= OUTWARD * (face_pa - p[ENDS]) / end_weight_m
 
         # dh = c_p dT + (1 - T β) dp/ρ, whose second term is the Joule-Thomson effect.
@@ -143,6 +145,20 @@ class PipeEquations:
         pressure_rate = gas.sound_m_s**2 * (density_rate + gas.expansivity_per_k * heating / heat_capacity)
         temperature_rate = (heating + t_beta * pressure_rate) / (rho * heat_capacity)
         return np.concatenate([pressure_rate, flux_rate, temperature_rate, [-self.area_m2 * face_flux.sum()]])
+
+    def _fading(self, since_change_s: float, gas: GasState) -> Floats | float:
+        """A viscosity that sets in late. Under steady-flow friction alone, a shut-in pipe rings for ever.
+
+        It is zero in steady flow, and where the whole pipe fills or drains evenly.
+        """
+        grid, flux, length_m = self.grid, gas.flux_kg_m2_s, self.grid.position_m[-1]
+        sound = float(gas.sound_m_s.mean())
+        lateness = min(since_change_s * sound / (_RINGING_CROSSINGS * length_m) - 1, 1.0)
+        if lateness <= 0:
+            return 0.0
+        unevenness = grid.derivative @ flux - (flux[-1] - flux[0]) / length_m
+        stress = _FADING * sound * length_m * lateness * unevenness
+        return np.asarray((grid.weight_m * stress) @ grid.derivative / grid.weight_m)
 
     def _smoothing(self, values: Floats, speed: Floats) -> Floats:
         """A flux that damps ripples from point to point. It sums to zero, and is zero in collocation."""

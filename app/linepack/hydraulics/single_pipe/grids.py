@@ -32,7 +32,10 @@ def lines(length_m: float, points: int) -> Grid:
     weight_m[[0, -1]] /= 2
     identity = np.eye(points)
     return Grid(
-        position_m, weight_m, np.gradient(identity, position_m[1], axis=0), np.diff(identity, 2, axis=0)
+        position_m,
+        weight_m,
+        np.asarray(np.gradient(identity, position_m[1], axis=0)),
+        np.diff(identity, 2, axis=0),
     )
 
 

@@ -1,6 +1,6 @@
 """The detailed pipe under one scenario: its start, its steps, and its unknowns in the register's terms."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -9,8 +9,9 @@ from scipy.integrate import Radau
 
 from linepack.errors import NoResultError
 from linepack.hydraulics.single_pipe import grids
-from linepack.hydraulics.single_pipe.equations import ENDS, Ends, PipeEquations
+from linepack.hydraulics.single_pipe.equations import Ends, PipeEquations
 from linepack.hydraulics.single_pipe.feed import Feed, FeedDuty, feed_duty
+from linepack.hydraulics.single_pipe.jacobian import Jacobian
 from linepack.hydraulics.steady import flows
 from linepack.hydraulics.topology import node_inflow, totals
 from linepack.hydraulics.transient.result import Breach, Instant, Transient
@@ -90,25 +91,32 @@ class Pipe:
             [pressure_pa, flow_sm3_s * self._kg_per_sm3 / self._equations.area_m2, law.temperature_k, [0.0]]
         )
 
-    def steps(self, unknowns: Floats, start_s: float, end_s: float) -> Iterator[Radau]:
-        """The integrator after each of its steps. Radau's stays stable on waves that nothing damps."""
+    def steps(
+        self, unknowns: Floats, start_s: float, end_s: float, spend: Callable[[float], None]
+    ) -> Iterator[Radau]:
+        """The integrator after each of its steps. Radau's stays stable on waves that nothing damps.
+
+        `spend` is called with the time at each evaluation of the equations.
+        """
         pressure_pa, _, temperature_k = unknowns[:-1].reshape(3, -1)
         level_pa = np.full_like(pressure_pa, pressure_pa.max())
         scale = np.concatenate(
             [level_pa, level_pa / _TYPICAL_SOUND_M_S, temperature_k, [self._mass_kg(unknowns)]]
         )
-        coupling = np.pad(np.tile(self._grid.coupling, (3, 3)), (0, 1))
-        coupling[-1, :-1] = np.tile(np.isin(self._grid.position_m, self._grid.position_m[ENDS]), 3)
-        sparsity = None if self._grid.coupling.all() else coupling
+
+        def rates(time_s: float, values: Floats) -> Floats:
+            spend(time_s)
+            return self._equations.rates(time_s - start_s, values)
+
         with np.errstate(all="ignore"):
             solver = Radau(
-                self._equations.rates,
+                rates,
                 start_s,
                 unknowns,
                 end_s,
                 rtol=_TOLERANCE,
                 atol=_TOLERANCE * scale,
-                jac_sparsity=sparsity,
+                jac=Jacobian(rates, self._grid.coupling, scale),
             )
         while solver.status == "running":
             try:

@@ -89,7 +89,7 @@ def simulate_transient(
         circuit = Circuit(network, scenario, cells)
         moment = circuit.take_over(before.state, site_pa, moment)
         stepper = Stepper(circuit, before.state.link_state, level_pa)
-        watches_valves, states = np.isin(watched["link"], circuit.layout.valves).any(), None
+        watches_valves, states = bool(np.isin(watched["link"], circuit.layout.valves).any()), None
         try:
             for moment, planned in clock.run(circuit, stepper, moment, schedule.stops(phase)):  # noqa: B020
                 states = stepper.stations.states()

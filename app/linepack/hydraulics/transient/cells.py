@@ -140,4 +140,4 @@ class CellLaw:
             return np.sqrt(inlet + fraction * (outlet - inlet))
         whole, so_far = np.expm1(2 * head)[of_site], np.expm1(2 * head[of_site] * fraction)
         share = np.divide(so_far, whole, out=fraction.copy(), where=whole != 0)
-        return np.sqrt((inlet + share * (outlet * (1 + whole) - inlet)) / (1 + so_far))
+        return np.asarray(np.sqrt((inlet + share * (outlet * (1 + whole) - inlet)) / (1 + so_far)))

@@ -158,7 +158,7 @@ class Stepper:
             change = self._system.solve(weight, storage * head, right)
             return change * head, base + weight * (change[start] - change[end]), np.empty(0)
 
-        stiffness, tried = conductance[passive:] * head[stations.end], []
+        stiffness, tried = conductance[passive:] * head[stations.end], list[bytes]()
         while True:
             holding, following = stations.mode == HOLDING, stations.mode == FOLLOWING
             shortfall, aim_gain = stations.linearise(squared)
