@@ -17,6 +17,7 @@ from linepack.model.snapshot import Rule
 from linepack.model.table import Flags, optional
 from linepack.regulation import screening, volumes
 from linepack.regulation.calculation import Calculation, calculate
+from linepack.regulation.claims import CAUSES
 from linepack.regulation.explanation import Step, explain
 from linepack.regulation.inputs import RULE_NAMES
 from linepack.regulation.publishing import publish
@@ -27,7 +28,7 @@ from linepack.regulation.snapshots import Sampler
 from linepack.regulation.tolerance import differences
 from linepack.service.context import Context
 from linepack.service.days import case_of, find_revision
-from linepack.service.hindsight import CAUSES, PastArchive
+from linepack.service.hindsight import PastArchive
 from linepack.store import audit, records
 from linepack.store.database import Connection
 

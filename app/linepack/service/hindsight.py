@@ -20,8 +20,6 @@ from linepack.store.audit import Receipts
 from linepack.store.corrections import CorrectionEntry
 from linepack.store.registers import RegisterVersion
 
-CAUSES = ("register.loaded", "input.corrected")
-
 
 @dataclass
 class PastArchive:
@@ -29,7 +27,7 @@ class PastArchive:
 
     receipts: Receipts
     network: Callable[[int, str], Network]  # by version and digest
-    events: Sequence[Event]  # those of CAUSES before the revision's own
+    events: Sequence[Event]  # those of claims.CAUSES before the revision's own
     last_batch: int
     batches_seen: set[int] = field(default_factory=set)
 
@@ -46,7 +44,7 @@ class PastArchive:
             for event, told in self._told("register.loaded")
         ]
         version = registers.in_force(known, day)
-        return version and self.network(version.version, version.digest)
+        return None if version is None else self.network(version.version, version.digest)
 
     def received(self, network: Network, first_us: int, last_us: int, wanted: Flags) -> tuple[Readings, Ints]:
         """The wanted tags' readings, later ones too, and the batch of each."""
@@ -66,7 +64,7 @@ class PastArchive:
         """In the order made, withdrawals included."""
         return [
             CorrectionEntry(
-                event.gas_day, *(told[name] for name in ("tag", "action", "value", "unit", "reason")),
+                event.gas_day, told["tag"], told["action"], told["value"], told["unit"], told["reason"],
                 event.created_at, told["actor"],
             )
             for event, told in self._told("input.corrected", first, last)

@@ -1,23 +1,36 @@
 """Reading the ledger for proof: with each row's origin, and with nothing taken on trust."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import cached_property
 
 import numpy as np
-from sqlalchemy import func, select
+from sqlalchemy import Boolean, exc, func, select
 
-from linepack.model.gasday import from_microseconds
+from linepack.errors import UnavailableError
+from linepack.model.gasday import FIRST_DAY, LAST_DAY, from_microseconds
 from linepack.model.readings import Readings
 from linepack.model.table import Ints, Texts
 from linepack.regulation.chain import Event
 from linepack.store.bulk import select_columns
 from linepack.store.database import Connection
 from linepack.store.readings import Batch
-from linepack.store.tables.inputs import batches, readings, series
-from linepack.store.tables.records import events
+from linepack.store.tables.inputs import batches, corrections, readings, series
+from linepack.store.tables.records import (
+    approvals,
+    events,
+    pipe_results,
+    point_results,
+    record_inputs,
+    records,
+    zone_results,
+)
 
 _FEW_SERIES = 2000
+# Postgres's classes for a lost connection, a lack of resources, a cancelled query and a missing privilege.
+_NO_DAMAGE = ("08", "53", "57", "42501")
 
 
 @dataclass
@@ -59,3 +72,52 @@ class Receipts:
 def events_of(connection: Connection, *types: str, day: date | None = None) -> list[Event]:
     query = select(events).where(events.c.type.in_(types)).order_by(events.c.seq)
     return [Event(*row) for row in connection.execute(query.where(events.c.gas_day == day) if day else query)]
+
+
+@contextmanager
+def isolated(connection: Connection) -> Iterator[None]:
+    """A statement that fails on mangled tables leaves the transaction fit for the next one."""
+    try:
+        with connection.begin_nested():
+            yield
+    except exc.DBAPIError as error:
+        if error.connection_invalidated or (getattr(error.orig, "sqlstate", None) or "").startswith(
+            _NO_DAMAGE
+        ):
+            raise UnavailableError(f"The database stopped answering: {error.orig}".splitlines()[0]) from error
+        raise
+
+
+def all_events(connection: Connection) -> Iterator[Event]:
+    """A page at a time, whatever their numbers."""
+    query = page = select(events).order_by(events.c.seq).limit(1000)
+    while rows := connection.execute(page).all():
+        yield from (Event(*row) for row in rows)
+        page = query.where(events.c.seq > rows[-1].seq)
+
+
+def revision_keys(connection: Connection, first: date, last: date) -> list[tuple[date, int]]:
+    key = records.c.gas_day, records.c.revision
+    rows = connection.execute(select(*key).where(records.c.gas_day.between(first, last)).order_by(*key))
+    return [(day, int(number)) for day, number in rows]
+
+
+def strays(connection: Connection) -> Iterator[str]:
+    """Rows that belong to no record or no day, and results that are not numbered 0, 1, 2, ..."""
+    for table in (records, corrections):
+        dated = table.c.gas_day.between(FIRST_DAY, LAST_DAY)
+        if count := connection.scalar(select(func.count()).select_from(table).where(~dated)):
+            yield f"{count:,} rows of {table.name} have no possible gas day."
+    known = {row.id: row for row in connection.execute(select(records.c.id, records.c.gas_day))}
+    for table in (approvals, record_inputs):
+        for number in set(connection.scalars(select(table.c.record_id))) - known.keys():
+            yield f"A row of {table.name} belongs to record {number}, which is not there."
+    for table in (zone_results, point_results, pipe_results):
+        # A flag that is NULL would be read as false.
+        counts = [func.count(), *(func.count(each) for each in table.c if isinstance(each.type, Boolean))]
+        query = select(table.c.record_id, func.min(table.c.position), func.max(table.c.position), *counts)
+        for number, low, high, *rows in connection.execute(query.group_by(table.c.record_id)):
+            if number not in known:
+                yield f"{rows[0]:,} rows of {table.name} belong to record {number}, which is not there."
+            elif low != 0 or {count - 1 for count in rows} != {high}:
+                yield f"The rows of {table.name} for {known[number].gas_day} are misnumbered or incomplete."

@@ -1,14 +1,44 @@
 """For the auditor: explanations, verification, the workbook and the bundle."""
 
-from typing import Annotated, Any
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from tempfile import TemporaryFile
+from threading import BoundedSemaphore
+from typing import IO, Annotated, Any
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, HTTPException, Query
+from fastapi.responses import StreamingResponse
 
-from linepack.api.audit_schemas import Explanation
+from linepack.api.audit_schemas import Explanation, Verification
+from linepack.api.auth import Auditor
 from linepack.api.params import Ctx, Day, RevisionNumber
+from linepack.service.bundle import export_bundle
 from linepack.service.explanation import get_explanation
+from linepack.service.exports import stored_period
+from linepack.service.verification import verify_database
+from linepack.service.workbook import export_workbook
 
 router = APIRouter(tags=["audit"])
+
+First = Annotated[Day | None, Query(alias="from", description="By default the first stored day.")]
+Last = Annotated[Day | None, Query(description="By default the last stored day.")]
+
+_XLSX, _ZIP = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "application/zip"
+_AT_ONCE = 2
+_long_jobs = BoundedSemaphore(_AT_ONCE)
+
+
+@contextmanager
+def _turn() -> Iterator[None]:
+    """Long jobs must not use up the threads and connections that the day's run needs."""
+    if not _long_jobs.acquire(blocking=False):
+        message = f"{_AT_ONCE} verifications, workbooks or bundles are under way already. Try again shortly."
+        raise HTTPException(429, message, {"Retry-After": "10"})
+    try:
+        yield
+    finally:
+        _long_jobs.release()
 
 
 @router.get("/days/{day}/explanation", response_model=Explanation)
@@ -21,3 +51,52 @@ def explain(
 ) -> Any:
     """Each step with its article, formula, numbers and units, down to the raw samples."""
     return get_explanation(ctx, day, pipe or None, figure or None, revision)
+
+
+@router.get("/verification", response_model=Verification)
+def verify(
+    ctx: Ctx,
+    user: Auditor,
+    first: First = None,
+    to: Last = None,
+    head: Annotated[str | None, Query(description="A head kept from earlier, as SEQ:HASH.")] = None,
+) -> Any:
+    """Check the chain and recompute each record. Damage comes with 200 too: look at `intact`."""
+    with _turn():
+        return verify_database(ctx, first, to, head)
+
+
+@router.get(
+    "/exports/workbook.xlsx", response_class=StreamingResponse, responses={200: {"content": {_XLSX: {}}}}
+)
+def workbook(ctx: Ctx, first: First = None, to: Last = None) -> StreamingResponse:
+    """Each day's latest revision, with its line-pack cells as live formulas."""
+    first, to = stored_period(ctx, first, to)
+    return _download(partial(export_workbook, ctx, first, to), f"linepack-{first}-{to}.xlsx", _XLSX)
+
+
+@router.get("/exports/bundle.zip", response_class=StreamingResponse, responses={200: {"content": {_ZIP: {}}}})
+def bundle(ctx: Ctx, user: Auditor, first: First = None, to: Last = None) -> StreamingResponse:
+    """Every revision with its inputs and register, which `linepack verify` checks with no database."""
+    first, to = stored_period(ctx, first, to)
+    write = partial(export_bundle, ctx, first, to, actor=user.name)
+    return _download(write, f"linepack-bundle-{first}-{to}.zip", _ZIP)
+
+
+def _download(write: Callable[[IO[bytes]], str], name: str, media_type: str) -> StreamingResponse:
+    """Written whole before it is sent, so that a failure is an error and not a short file."""
+    with ExitStack() as stack, _turn():
+        file = stack.enter_context(TemporaryFile())
+        headers = {
+            "Linepack-Chain-Head": write(file),
+            "Content-Length": str(file.tell()),
+            "Content-Disposition": f'attachment; filename="{name}"',
+        }
+        stack.pop_all()
+
+    def chunks() -> Iterator[bytes]:
+        with file:
+            file.seek(0)
+            yield from iter(partial(file.read, 1 << 20), b"")
+
+    return StreamingResponse(chunks(), media_type=media_type, headers=headers)

@@ -1,0 +1,30 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from linepack.cli import options
+from linepack.cli.output import output_file, print_json, progress, say
+from linepack.service.bundle import export_bundle
+from linepack.service.exports import stored_period
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel=options.AUDIT)
+def bundle(
+    context: typer.Context,
+    output: Annotated[Path, typer.Option("--output", "-o", help="The .zip file to write.")],
+    first: options.FromOption = None,
+    to: options.ToOption = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Write an audit bundle, which `linepack verify FILE` checks with no database."""
+    with options.opened(context) as ctx:
+        period = stored_period(ctx, options.optional_day(ctx, first), options.optional_day(ctx, to))
+        with output_file(output) as stream, progress("Records") as advance:
+            head = export_bundle(ctx, *period, stream, options.actor(), advance)
+    if as_json:
+        days = {"first_gas_day": period[0], "last_gas_day": period[1]}
+        return print_json({"file": str(output), **days, "chain_head": head})
+    say(f"Wrote {output}: gas days {period[0]} to {period[1]}. Chain head: {head}")
