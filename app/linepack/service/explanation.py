@@ -1,6 +1,8 @@
 """How a stored figure arose: recomputed from its stored inputs, with the raw samples behind it."""
 
 import json
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from datetime import date
 from functools import partial
@@ -9,31 +11,26 @@ from typing import Any
 
 import numpy as np
 
-from linepack.files.units import to_samples, to_si
+from linepack.files.units import to_si
 from linepack.model.gasday import ONE_DAY, local_text, start_of, to_microseconds
 from linepack.model.method import METHOD_VERSION, Method
-from linepack.model.readings import Quality, Samples
-from linepack.model.snapshot import Rule
-from linepack.model.table import Flags, optional
-from linepack.regulation import screening, volumes
 from linepack.regulation.calculation import Calculation, calculate
 from linepack.regulation.claims import CAUSES
 from linepack.regulation.explanation import Step, explain
-from linepack.regulation.inputs import RULE_NAMES
 from linepack.regulation.publishing import publish
 from linepack.regulation.record import Record
 from linepack.regulation.revision import Revision
-from linepack.regulation.sampling import window_us
 from linepack.regulation.snapshots import Sampler
 from linepack.regulation.tolerance import differences
 from linepack.service.context import Context
 from linepack.service.days import case_of, find_revision
 from linepack.service.hindsight import PastArchive
+from linepack.service.raw_samples import RawSamples
 from linepack.store import audit, records
+from linepack.store.corrections import CorrectionEntry
 from linepack.store.database import Connection
 
 _MOST_DIFFERENCES = 20
-_MANY_TAGS = 40  # a step with more shows only the sample that each gave
 
 
 @dataclass
@@ -74,7 +71,7 @@ def get_explanation(
         calculation = calculate(case.network, case.snapshot, case.method)
         background = _Background(_archive_before(ctx, connection, found), case.method, {day: calculation})
         explanation = explain(calculation, background, pipe, figure)
-        steps = [_step(step, background) for step in explanation.steps]
+        steps = list(_documents(explanation.steps, background))
     differing = list(islice(differences(stored, publish(calculation)), _MOST_DIFFERENCES))
     figures = _stored_figures(stored, pipe)
     named = {pipe, *(step["element"] for step in steps), *(tag for step in steps for tag in step["tags"])}
@@ -119,97 +116,32 @@ def _verdict(method: Method, differs: bool) -> str:
     return f"These steps do NOT give the stored record. {cause}"
 
 
-def _step(step: Step, background: _Background) -> dict[str, Any]:
-    calculation, archive = background.calculations[step.gas_day], background.archive
-    names = calculation.network.tags.id[list(step.tags)].tolist()
-    document = {**vars(step), "gas_day": step.gas_day.isoformat(), "tags": names}
-    del document["integrated"]
-    samples, note = _samples(step, calculation, archive) if names else ([], "")
-    first = step.gas_day - ONE_DAY if step.integrated else step.gas_day
-    return document | {
-        "inputs": [vars(each) for each in step.inputs],
-        "result": vars(step.result),
-        "note": f"{step.note} {note}".strip(),
-        "samples": samples,
-        "corrections": [
-            vars(entry)
-            | {
-                "gas_day": entry.gas_day.isoformat(),
-                "created_at": local_text(to_microseconds(entry.created_at)),
-            }
-            for entry in (archive.entries(first, step.gas_day) if names else ())
-            if entry.tag in names
-        ],
-    }
+def _documents(steps: list[Step], background: _Background) -> Iterator[dict[str, Any]]:
+    """The readings are fetched once for all steps, since there may be thousands."""
+    wanted: dict[tuple[date, bool], set[int]] = defaultdict(set)
+    for step in steps:
+        wanted[step.gas_day, step.integrated].update(step.tags)
+    archive, samples, entries = background.archive, {}, {}
+    for (day, integrated), tags in wanted.items():
+        samples[day, integrated] = RawSamples(background.calculations[day], archive, tags, integrated)
+        entries[day, integrated] = archive.entries(day - ONE_DAY if integrated else day, day)
+    for step in steps:
+        key = step.gas_day, step.integrated
+        names = background.calculations[step.gas_day].network.tags.id[list(step.tags)].tolist()
+        rows, whole = samples[key].of(step.tags) if names else ([], True)
+        doubt = "" if whole else " The stored readings do NOT bear this out: run `linepack verify`."
+        yield {
+            **{name: value for name, value in vars(step).items() if name != "integrated"},
+            "gas_day": step.gas_day.isoformat(),
+            "inputs": [vars(each) for each in step.inputs],
+            "result": vars(step.result),
+            "note": (step.note + doubt).strip(),
+            "tags": names,
+            "samples": rows,
+            "corrections": [_correction(entry) for entry in entries[key] if entry.tag in names],
+        }
 
 
-def _samples(step: Step, calculation: Calculation, archive: PastArchive) -> tuple[list[dict[str, Any]], str]:
-    """The readings of a step's tags, as received, and a note if one that was used is not among them."""
-    network, values, now_us = calculation.network, calculation.snapshot.tags, calculation.snapshot.time_us
-    wanted, window = np.isin(np.arange(len(network.tags)), step.tags), window_us(calculation.method)
-    sampled = wanted & np.isin(values.rule, [Rule.SAMPLE, Rule.HELD, Rule.WINDOW, Rule.LAST_GOOD])
-    first_us = int(values.time_us[sampled].min(initial=now_us - window))
-    if step.integrated:
-        first_us = to_microseconds(start_of(step.gas_day - ONE_DAY)) - volumes.LONG_GAP_US
-    found, batch = archive.received(network, first_us, now_us + window, wanted)
-    samples = to_samples(found, network.tags)
-    if step.integrated:
-        used, whole = _integrated(step, calculation, archive, samples, batch <= archive.last_batch)
-    else:
-        used = sampled[samples.tag] & screening.marked_good(samples)
-        used &= (samples.time_us == values.time_us[samples.tag]) & (
-            samples.value == values.value[samples.tag]
-        )
-        whole = bool(np.isin(np.flatnonzero(sampled), samples.tag[used]).all())
-    near = (samples.time_us >= now_us - window) & (len(step.tags) <= _MANY_TAGS)
-    shown = np.flatnonzero(used | near | step.integrated)
-    batches = archive.receipts.batches(int(batch.min(initial=2**31 - 1)), int(batch.max(initial=0)))
-    rows = []
-    for row in shown[np.lexsort((samples.time_us[shown], samples.tag[shown]))].tolist():
-        tag, receipt = samples.tag[row], batches.get(batch[row])
-        rule = "integrated" if step.integrated else RULE_NAMES[values.rule[tag]]
-        rows.append(
-            {
-                "tag": network.tags.id[tag],
-                "sampled_at": local_text(samples.time_us[row]),
-                "value": optional(found.value[row]),
-                "unit": found.units[found.series[row]] or network.tags.unit[tag],
-                "quality": Quality(found.quality[row]).name.lower(),
-                "used": bool(used[row]),
-                "rule": rule if used[row] else None,
-                "source": receipt and receipt.source,
-                "received_at": receipt and local_text(to_microseconds(receipt.received_at)),
-                "received_by": receipt and receipt.received_by,
-            }
-        )
-    return rows, "" if whole else "The stored readings do NOT bear this out: run `linepack verify`."
-
-
-def _integrated(
-    step: Step, calculation: Calculation, archive: PastArchive, samples: Samples, in_time: Flags
-) -> tuple[Flags, bool]:
-    """The samples of the meter whose integral is the volume, and whether there is such a meter."""
-    tags, window = calculation.network.tags, window_us(calculation.method)
-    corrections = archive.corrections(step.gas_day - ONE_DAY, step.gas_day)
-    for meter in step.tags:
-        rows = np.flatnonzero(in_time & (samples.tag == meter))
-        own = samples.take(rows)
-        theirs = [each for each in corrections if each.tag == tags.id[meter]]
-        volume_sm3, _ = volumes.integrate_flows(
-            calculation.inputs, lambda *_, own=own: own, step.gas_day, theirs
-        )
-        point = tags.element[meter]
-        if np.isclose(volume_sm3[point], calculation.snapshot.points.integrated_sm3[point], rtol=1e-9):
-            last = list(dict(zip(own.time_us.tolist(), rows.tolist(), strict=True)).values())
-            used = np.isin(np.arange(len(samples)), last) & screening.is_good(samples, tags)
-            for each in theirs:
-                used &= np.abs(samples.time_us - to_microseconds(start_of(each.gas_day))) > window
-            # Outside the day, only the sample next to each end counts, and none if one is at the end.
-            start_us, end_us = to_microseconds(start_of(step.gas_day - ONE_DAY)), calculation.snapshot.time_us
-            times = samples.time_us[used]
-            given = [to_microseconds(start_of(each.gas_day)) for each in theirs if each.value is not None]
-            times = np.append(times, np.array(given, np.int64))
-            first_us = max(times[times <= start_us].tolist(), default=start_us)
-            last_us = min(times[times >= end_us].tolist(), default=end_us)
-            return used & (samples.time_us >= first_us) & (samples.time_us <= last_us), True
-    return np.zeros(len(samples), bool), False
+def _correction(entry: CorrectionEntry) -> dict[str, Any]:
+    created_at = local_text(to_microseconds(entry.created_at))
+    return vars(entry) | {"gas_day": entry.gas_day.isoformat(), "created_at": created_at}

@@ -14,37 +14,33 @@ from linepack.model.readings import Readings, Samples
 from linepack.model.snapshot import Correction
 from linepack.model.table import Flags, Ints
 from linepack.regulation.chain import Event
-from linepack.service.archive import _converted
-from linepack.store import registers
+from linepack.service.archive import StoredArchive, _converted
 from linepack.store.audit import Receipts
 from linepack.store.corrections import CorrectionEntry
 from linepack.store.registers import RegisterVersion
 
 
 @dataclass
-class PastArchive:
+class PastArchive(StoredArchive):
     """Registers and corrections are placed by their events. Readings have none, so by their batch."""
 
     receipts: Receipts
-    network: Callable[[int, str], Network]  # by version and digest
+    networks: Callable[[int, str], Network]  # by version and digest
     events: Sequence[Event]  # those of claims.CAUSES before the revision's own
     last_batch: int
     batches_seen: set[int] = field(default_factory=set)
 
-    def network_on(self, day: date) -> Network | None:
-        known = [
+    def __post_init__(self) -> None:
+        self.versions = [
             RegisterVersion(
-                told["version"],
-                event.gas_day,
-                told["digest"],
-                event.created_at,
-                told["actor"],
-                told["source"],
+                told["version"], event.gas_day, told["digest"],
+                event.created_at, told["actor"], told["source"],
             )
             for event, told in self._told("register.loaded")
-        ]
-        version = registers.in_force(known, day)
-        return None if version is None else self.network(version.version, version.digest)
+        ]  # fmt: skip
+
+    def network(self, version: RegisterVersion) -> Network:
+        return self.networks(version.version, version.digest)
 
     def received(self, network: Network, first_us: int, last_us: int, wanted: Flags) -> tuple[Readings, Ints]:
         """The wanted tags' readings, later ones too, and the batch of each."""
@@ -75,12 +71,12 @@ class PastArchive:
         latest = {(entry.gas_day, entry.tag): entry for entry in self.entries(first, last)}
         found = []
         for entry in latest.values():
-            network = self.network_on(entry.gas_day)
-            if entry.action == "withdraw" or network is None or entry.tag not in network.tags.index:
+            tags = self.tags_with(entry.tag, entry.gas_day)
+            if entry.action == "withdraw" or tags is None:
                 continue
             values: tuple[float | None, float | None] = None, None
             if entry.value is not None:
-                values = _converted(network, entry.tag, entry.value, entry.unit or "")
+                values = _converted(tags, entry.tag, entry.value, entry.unit or "")
             found.append(Correction(entry.gas_day, entry.tag, *values, entry.created_by, entry.reason))
         return found
 

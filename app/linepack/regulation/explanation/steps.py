@@ -4,12 +4,14 @@ A step's result is always read from the calculation, or from the function that t
 Its formula is only text: the tests evaluate it, to hold it to that result.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any, Concatenate, ParamSpec, Protocol
 
+from linepack.model.notice import Notice
 from linepack.model.table import optional
 from linepack.regulation.calculation import Calculation
 
@@ -105,10 +107,14 @@ class Trace:
 
     def said_of(self, element: str | None, *codes: str) -> str:
         """The record's warnings about an element."""
-        warnings = self.calculation.findings.warnings
-        return " ".join(
-            each.message for each in warnings if each.element == element and (not codes or each.code in codes)
-        )
+        return " ".join(each.message for each in self._warnings[element] if not codes or each.code in codes)
+
+    @cached_property
+    def _warnings(self) -> dict[str | None, list[Notice]]:
+        by_element = defaultdict(list)
+        for each in self.calculation.findings.warnings:
+            by_element[each.element].append(each)
+        return by_element
 
     def on(self, day: date) -> "Trace | None":
         """The trace of an earlier day, which adds to the same steps."""
