@@ -35,9 +35,11 @@ $(BIN)/pip:
 .venv/.product: pyproject.toml deploy/constraints.txt | $(BIN)/pip
 	@echo "Installing linepack into .venv; the first time takes a minute or two."
 	@$(INSTALL) -e .
+	@$(BIN)/python -m compileall -q app
 	@touch $@
 
 .venv/.dev: pyproject.toml deploy/constraints.txt | $(BIN)/pip
 	@echo "Installing linepack and its test tools into .venv."
 	@$(INSTALL) -e '.[dev]'
+	@$(BIN)/python -m compileall -q app
 	@touch $@ .venv/.product

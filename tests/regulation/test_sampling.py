@@ -48,6 +48,10 @@ def test_an_absurd_temperature_marked_good_is_left_out():
     assert ("out_of_range", "A.TT") in warned(record)
 
 
+def test_a_thermometer_far_from_the_rest_is_named():
+    assert ("unusual_temperature", "E.TT") in warned(calculated(["E.TT"], samples("E.TT", "07:00 120")))
+
+
 def test_a_tags_own_range():
     def ranged(text):
         lines = text.splitlines()
@@ -148,6 +152,8 @@ def test_gaps_in_the_flow():
     sparse, dense = (hourly_flow(DAY, lambda back: 400_000 + back, step) for step in (12, 1))
     assert ("flow_gap", "IN-A") in warned(calculated(**sparse, tags=NO_TOTAL))
     assert calculated(tags=NO_TOTAL)["missing"][0]["tags"] == ["IN-A.FT"]
+    failed = {**sparse, "add": [*sparse["add"], *samples("IN-A.FT", "01:00 0 bad")]}
+    assert calculated(**failed, tags=NO_TOTAL)["status"] == "incomplete"
     # Where a total is due, only a flow known all day stands in for it.
     assert calculated(**sparse)["status"] == "incomplete"
     assert ("volume_integrated", "IN-A") in warned(calculated(**dense))

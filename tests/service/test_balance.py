@@ -1,11 +1,16 @@
+import sqlite3
+from contextlib import closing
 from datetime import date
+from itertools import pairwise
 
 import pytest
 
 from linepack.errors import NoResultError
 from linepack.service.balance import get_balance, list_balances
 from linepack.service.corrections import Amendment, approve, correct
+from linepack.service.days import get_record
 from linepack.service.runs import run_day, run_days
+from linepack.service.scada_settings import ScadaSettings
 from tests.support.product import (
     DAY,
     NEXT_DAY,
@@ -142,3 +147,67 @@ def test_a_change_after_approval_is_a_prior_period_adjustment(small):
     assert first["status"] == "provisional"
     assert_holds(first["adjustments"], [{"line_pack_change_mwh": more_mwh, "unaccounted_mwh": -more_mwh}])
     assert_holds(second["adjustments"], [{"line_pack_change_mwh": -more_mwh}])
+
+
+def test_adjustments_are_steps_that_add_up(small):
+    for day in (DAY, NEXT_DAY):
+        approve(small, day, "ana")
+    changes = [WANTED["line_pack_change_mwh"]]
+    for day, value in ((DAY, 54.2), (NEXT_DAY, 52), (DAY, 54.3), (DAY, 54.6)):
+        correct(small, day, Amendment("A.PT", "replace", "Recalibrated", value), "ana")
+        if value != 54.6:
+            approve(small, day, "ana")
+        changes.append(get_balance(small, DAY)["line_pack_change_mwh"])
+    steps = get_balance(small, DAY)["adjustments"]
+    assert [step["line_pack_change_mwh"] for step in steps] == pytest.approx(
+        [b - a for a, b in pairwise(changes)]
+    )
+    assert [step["approved_at"] is None for step in steps] == [False, False, False, True]
+
+
+def test_a_renamed_point_counts_once(ctx, tmp_path):
+    renamed = edited_network(
+        tmp_path / "n", points=replacing("IN-A,", "NEW,"), tags=lambda text: text.replace(",IN-A,", ",NEW,")
+    )
+    assert_holds(balance_of(ctx, small_lines(), renamed), WANTED)
+
+
+@pytest.mark.parametrize("first", ["P1", "P1a"])
+@pytest.mark.parametrize("split", [False, True])
+def test_a_renamed_or_split_pipe_is_no_change_of_register(ctx, tmp_path, first, split):
+    pieces = f"{first},A,X,30,793.8,0.02,north,25,63\nP1b,X,B,50" if split else f"{first},A,B,80"
+    changed = edited_network(tmp_path / "n", nodes=adding("X,north"), pipes=replacing("P1,A,B,80", pieces))
+    found = balance_of(ctx, small_lines(), changed)
+    assert found["register_change_mwh"] == 0
+    # Art. 37 gives two pieces slightly more than their whole.
+    more_mwh = found["closing_energy_mwh"] - WANTED["closing_energy_mwh"] if split else 0
+    assert found["unaccounted_mwh"] == pytest.approx(WANTED["unaccounted_mwh"] - more_mwh)
+
+
+def test_the_last_total_of_an_entry_that_left_is_named_and_can_be_given(ctx, tmp_path):
+    less = edited_network(tmp_path / "n", points=without_lines("IN-C"), tags=without_lines("IN-C"))
+    assert balance_of(ctx, small_lines(["IN-C.FQ,2026-01-15"]), less)["status"] == "incomplete"
+    assert get_record(ctx, NEXT_DAY)["missing"] == [
+        {"element": "IN-C", "quantity": "daily_volume", "tags": ["IN-C.FQ"]}
+    ]
+    record = correct(ctx, NEXT_DAY, Amendment("IN-C.FQ", "replace", "From the meter", 3_380_000), "ana")
+    assert record["system"]["gcv_kwh_sm3"] == pytest.approx(CLOSING_GCV * 1000)
+    assert ("corrected", "IN-C.FQ") in warned(record)
+
+
+def test_the_last_total_of_an_entry_that_left_is_pulled(ctx, tmp_path):
+    with closing(sqlite3.connect("historian.db")) as historian, historian:
+        historian.execute("CREATE TABLE h (tag, timestamp, value, quality)")
+        historian.executemany(
+            "INSERT INTO h VALUES (?, ?, ?, ?)", [line.split(",") for line in small_lines()]
+        )
+    query = "SELECT * FROM h WHERE tag IN :tags AND timestamp BETWEEN :start AND :end"
+    ctx.areas[ScadaSettings] = ScadaSettings(scada_url="sqlite:///historian.db", scada_query=query)
+    less = edited_network(tmp_path / "n", points=without_lines("IN-C"), tags=without_lines("IN-C"))
+    found = balance_of(ctx, small_lines()[:1], less)
+    assert found["entries_mwh"] == pytest.approx(WANTED["entries_mwh"])
+
+
+def test_a_gap_in_an_integrated_volume_shows_in_the_balance(ctx, tmp_path):
+    no_total = edited_network(tmp_path / "n", tags=without_lines("IN-A.FQ"))
+    assert ("flow_gap", "IN-A") in warned(balance_of(ctx, small_lines(), no_total))

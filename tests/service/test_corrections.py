@@ -105,3 +105,14 @@ def test_approval(small):
     correct(small, DAY, Amendment("P3.FT", "reject", "Meter away"), "ana")
     with pytest.raises(NoResultError):
         approve(small, DAY, "ana")
+
+
+def test_a_correction_leaves_alone_the_days_that_do_not_rest_on_it(ctx):
+    load_register(ctx)
+    load_lines(ctx, *small_lines(["E.TT"]))
+    list(run_days(ctx, DAY, NEXT_DAY, "tester"))
+    approve(ctx, NEXT_DAY, "ana")
+    load_lines(ctx, "A.PT,2026-01-15 07:00,50,good", "B.PT,2026-01-14 07:00,49,good")
+    record = correct(ctx, DAY, Amendment("G.PT", "replace", "Misread", 30.1), "ana")
+    assert (record["recomputed_days"], days.get_record(ctx, NEXT_DAY)["status"]) == ([], "final")
+    assert record["reason"] == "Misread (Other inputs had changed too.)"

@@ -37,6 +37,7 @@ def test_a_stored_record_is_exactly_the_calculated_one(small):
 def test_only_changed_inputs_add_a_revision(small):
     assert not run_day(small, DAY, "tester").changed
     load_lines(small, "A.PT,2026-01-14 06:50,53.9,good", "unknown,2026-01-14 07:00,1,good")
+    load_lines(small, *(f"B.PT,2026-01-14 0{hour}:00,49.8,good" for hour in (1, 3)))  # now it looks frozen
     assert not run_day(small, DAY, "tester").changed
     load_lines(small, "A.PT,2026-01-14 07:00,54.5,good")
     assert run_day(small, DAY, "tester").revision.provenance.revision == 2

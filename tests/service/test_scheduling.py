@@ -20,6 +20,7 @@ from linepack.service.corrections import approve
 from linepack.service.scada_settings import ScadaSettings
 from linepack.service.scheduling import build_scheduler, daily_trigger
 from linepack.service.settings import Settings
+from linepack.store.database import Database
 from tests.support.opcua import running_server
 from tests.support.postgres import Postgres
 from tests.support.processes import log_entries, started, wait_for
@@ -114,7 +115,41 @@ def test_an_incomplete_day_is_retried_until_every_total_is_there(ctx):
         set_clock(ctx, DAY, minutes)
         catch_up(ctx)
     tries = [(attempt.outcome, attempt.revision) for attempt in days.list_attempts(ctx, DAY, 0, 99)]
-    assert tries == [("incomplete", 1), ("incomplete", 1), ("complete", 2), ("complete", 2), ("complete", 3)]
+    assert tries == [("incomplete", 1), ("incomplete", 1), ("complete", 2), ("complete", 3)]
+
+
+def test_readings_that_come_after_the_run_replace_its_substitutes(ctx):
+    load_register(ctx)
+    early = [
+        line if ".FQ" in line else line.replace("07:00", "06:00").replace("54.0", "50")
+        for line in lines_on(DAY)
+    ]
+    load_lines(ctx, *early)
+    set_clock(ctx, DAY)
+    catch_up(ctx)
+    assert days.get_record(ctx, DAY)["system"]["substituted_pct"] == pytest.approx(100)
+    load_lines(ctx, *lines_on(DAY))
+    assert (catch_up(ctx), catch_up(ctx)) == (1, 0)
+    assert_holds(days.get_record(ctx, DAY), WANTED)
+
+
+def test_a_mistyped_year_starts_no_catch_up(ctx):
+    load_register(ctx)
+    load_lines(ctx, *lines_on(DAY))
+    set_clock(ctx, DAY)
+    runs.run_day(ctx, DAY.replace(year=2025), "ana")
+    assert due_days(ctx) == [DAY]
+
+
+def test_a_frozen_client_loses_its_locks_and_a_live_one_keeps_its_claim(postgres_url):
+    frozen, other = Database(postgres_url, stall_s=2), Database(postgres_url)
+    with frozen.alone("daily") as claimed:
+        with pytest.raises(UnavailableError), frozen.writing("ledger") as connection:
+            with other.writing("ledger"):  # waits until the server gives up on the silent one
+                pass
+            connection.execute(text("SELECT 1"))
+        with other.alone("daily") as taken:
+            assert (claimed, taken) == (True, False)
 
 
 def test_an_approved_day_is_left_alone(ctx):
@@ -122,7 +157,8 @@ def test_an_approved_day_is_left_alone(ctx):
     load_lines(ctx, *lines_on(DAY, without=["OUT-B.FQ"]))
     set_clock(ctx, DAY)
     catch_up(ctx)
-    assert due_days(ctx, starting=True) == [DAY]
+    load_lines(ctx, *lines_on(DAY))
+    assert due_days(ctx) == [DAY]
     approve(ctx, DAY, "ana")
     assert due_days(ctx, starting=True) == []
 

@@ -4,10 +4,13 @@ from itertools import count
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from linepack.files.tables import ReadOptions, Upload
 from linepack.model.gasday import to_microseconds
 from linepack.model.readings import Quality, Readings
-from linepack.service.readings import store_readings
-from tests.support.product import load_lines, load_register, small_lines
+from linepack.service.days import get_record
+from linepack.service.readings import load_readings, store_readings
+from linepack.service.runs import run_day
+from tests.support.product import DAY, load_lines, load_register, small_lines
 
 MINUTES = count()
 BATCH = st.lists(
@@ -47,3 +50,18 @@ def test_a_load_reports_duplicates_conflicts_and_unknown_tags(ctx):
     warnings = {(warning["code"], warning["element"]) for warning in loaded["files"][0]["warnings"]}
     assert warnings == {("conflicting_readings", "A.PT"), ("unknown_tags", None)}
     assert loaded["files"][0]["unknown_tags"] == ["Z.PT"]
+
+
+def test_the_last_received_counts_whatever_its_unit(small):
+    def load(value, unit):
+        text = f"tag,timestamp,value,unit\nA.PT,2026-01-14 07:00,{value},{unit}\n"
+        loaded = load_readings(small, [Upload("one.csv", text.encode())], ReadOptions(), "tester")
+        run_day(small, DAY, "tester")
+        return loaded["stored"], loaded["conflicts"], get_record(small, DAY)["inputs"][0]["value"]
+
+    assert [load(60, "barg"), load(54, ""), load(54, ""), load("", "")] == [
+        (1, 1, 60),
+        (1, 1, 54),
+        (0, 0, 54),
+        (1, 1, 54),
+    ]

@@ -13,11 +13,30 @@ from linepack import __version__
 from linepack.cli import commands, output
 from linepack.errors import InputError, LinepackError, NoResultError
 
+# In `linepack --help`, before the rest.
+_HELP_ORDER = (
+    "demo",
+    "init",
+    "calc",
+    "run",
+    "show",
+    "export",
+    "live",
+    "balance",
+    "explain",
+    "serve",
+    "scheduler",
+)
+
 
 def _print_version(asked: bool) -> None:
     if asked:
         print(f"linepack {__version__}")
         raise typer.Exit
+
+
+def _place(name: str) -> int:
+    return _HELP_ORDER.index(name) if name in _HELP_ORDER else len(_HELP_ORDER)
 
 
 def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
@@ -30,7 +49,7 @@ def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
             bool, typer.Option("--demo", help="Use the demo's database of made-up data.")
         ] = False,
         version: Annotated[
-            bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+            bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
         ] = False,
     ) -> None:
         """The daily line pack and energy record of a gas transmission system (ANRE Order 72/2022).
@@ -42,7 +61,7 @@ def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
     # A command is found in the module of its name, where there is one, so that it starts quickly.
     names = [module.name for module in iter_modules(commands.__path__)]
     asked = next((word for word in arguments if not word.startswith("-")), None)
-    for name in [asked] if asked in names else names:
+    for name in [asked] if asked in names else [] if "--version" in arguments else sorted(names, key=_place):
         app.add_typer(import_module(f"{commands.__name__}.{name}").app)
     return app
 

@@ -76,9 +76,7 @@ def _headline(record: Document) -> Iterable[tuple[str, str]]:
         yield "Line pack by AGA8", amount("line_pack_aga8_sm3", "Sm³") + " (not the legal figure)"
     if system["line_pack_sm3"] is not None:
         art42, model, substituted = (system[f"{name}_pct"] for name in ("art42", "model", "substituted"))
-        shares = (
-            f"{number(100 - art42 - model)} % measured, {art42:.0f} % by Art. 42, {model:.0f} % by the model"
-        )
+        shares = f"{number(100 - art42 - model, 1)} % measured, {art42:.1f} % Art. 42, {model:.1f} % model"
         yield "Found", shares + (f"; {substituted:.1f} % rests on substitutes" if substituted else "")
     if approval := record.get("approval"):
         yield "Approved", f"by {approval['approved_by']}, {approval['approved_at'][:16].replace('T', ' ')}"

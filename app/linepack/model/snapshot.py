@@ -52,6 +52,8 @@ class Throughput(Table):
     volume_rule: Texts = column(str)
     gcv_j_sm3: Floats = column(float)  # its own; NaN where it has none
     gcv_rule: Texts = column(str)
+    volume_tag: Texts = column(str)  # the main tags; None where it has none
+    gcv_tag: Texts = column(str)
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from linepack.model.gas import Gas
+from linepack.model.gas import Formulas, Gas
 from linepack.model.table import Floats
-from linepack.physics.constants import ATMOSPHERE_PA, PA_PER_PSI
+from linepack.physics.constants import ATMOSPHERE_PA, PA_PER_PSI, RANKINE_PER_K
 from linepack.physics.gas import relative_density
 from linepack.physics.realgas import z_aga8_detail, z_gerg2008
 
 ART41_MAX_PRESSURE_PA = 70e5
-
-# CNGA's constants are for psi and degrees Rankine.
-_RANKINE_PER_K = 1.8
 
 
 def z_art41(pressure_pa: Floats, temperature_k: Floats, gas: Gas) -> Floats:
@@ -56,7 +53,7 @@ def cnga(gauge_pressure_pa: Floats | float, temperature_k: Floats | float, speci
     >>> round(float(cnga(60e5, 293.15, 0.6)), 4)
     0.88
     """
-    psig, rankine = gauge_pressure_pa / PA_PER_PSI, _positive(temperature_k) * _RANKINE_PER_K
+    psig, rankine = gauge_pressure_pa / PA_PER_PSI, _positive(temperature_k) * RANKINE_PER_K
     return 1 / _positive(1 + 344_400 * psig * 10 ** (1.785 * specific_gravity) / rankine**3.825)
 
 
@@ -80,3 +77,10 @@ Z_FORMULAS: dict[str, Callable[[Floats, Floats, Gas], Floats]] = {
     "aga8_detail": z_aga8_detail,
     "gerg2008": z_gerg2008,
 }
+
+
+def system_z(pressure_pa: Floats, temperature_k: Floats, gas: Gas, formulas: Formulas) -> Floats:
+    """The fixed value if there is one, else by the system's method."""
+    if formulas.fixed_z is not None:
+        return np.where(np.isnan(pressure_pa), np.nan, formulas.fixed_z)
+    return Z_FORMULAS[formulas.z_method](pressure_pa, temperature_k, gas)

@@ -5,12 +5,13 @@ The Order prints no formula. Ours is: unaccounted = entries - exits - own use - 
 
 from dataclasses import dataclass, fields
 from datetime import date
-from math import fsum, nan
+from math import fsum, isclose, nan
 
 import numpy as np
 
+from linepack.hydraulics.topology import components
 from linepack.model.gasday import ONE_DAY, start_of
-from linepack.model.network import CATEGORIES, Pipes
+from linepack.model.network import CATEGORIES, Network, Pipes
 from linepack.model.notice import Notice
 from linepack.model.table import Flags, Floats, Texts, optional
 from linepack.physics.pipe import area
@@ -78,21 +79,51 @@ def _number(value: float | None) -> float:
 
 
 def register_change(
-    before: Pipes, opening_sm3: Floats, after: Pipes, closing_sm3: Floats
+    before: Network, opening_sm3: Floats, after: Network, closing_sm3: Floats
 ) -> tuple[float, float]:
     """Sm³ that left the register with their pipes, and Sm³ that joined it, of the pipes in service.
 
-    A pipe whose size was changed counts by the share of its volume that went or came.
+    A pipe whose size was changed counts by the share of its volume that went or came. Pipes that were
+    only renamed, split or merged do not count.
     """
-
-    def share_alone(pipes: Pipes, others: Pipes) -> Floats:
-        other_m3 = np.append(area(others.diameter_m) * others.length_m * others.in_service, 0.0)
-        match = np.array([others.index.get(name, -1) for name in pipes.id], np.int64)
-        share = np.maximum(1 - other_m3[match] / (area(pipes.diameter_m) * pipes.length_m), 0.0)
-        return np.asarray(share[pipes.in_service])
-
-    left, joined = share_alone(before, after), share_alone(after, before)
+    left, joined = _share_alone(before.pipes, after.pipes), _share_alone(after.pipes, before.pipes)
+    _drop_redrawn((before, left), (after, joined))
+    left, joined = left[before.pipes.in_service], joined[after.pipes.in_service]
     return float((left * opening_sm3)[left > 0].sum()), float((joined * closing_sm3)[joined > 0].sum())
+
+
+def _volume_m3(pipes: Pipes) -> Floats:
+    return area(pipes.diameter_m) * pipes.length_m
+
+
+def _share_alone(pipes: Pipes, others: Pipes) -> Floats:
+    """The share of each pipe's volume that the other register does not have under the same id."""
+    other_m3 = np.append(_volume_m3(others) * others.in_service, 0.0)
+    match = np.array([others.index.get(name, -1) for name in pipes.id], np.int64)
+    return np.asarray(np.maximum(1 - other_m3[match] / _volume_m3(pipes), 0.0) * pipes.in_service)
+
+
+def _drop_redrawn(*sides: tuple[Network, Floats]) -> None:
+    """Zero the shares of each connected stretch that has the same ends and volume in both registers."""
+    numbers: dict[str, int] = {}
+    changed = []
+    for side, (network, share) in enumerate(sides):
+        pipes, other = network.pipes, sides[1 - side][0].pipes
+        resized = other.id[sides[1 - side][1] > 0]  # a pipe that kept its id takes part on both sides
+        for row in np.flatnonzero((share > 0) | (np.isin(pipes.id, resized) & pipes.in_service)):
+            nodes = network.nodes.id[[pipes.from_node[row], pipes.to_node[row]]]
+            changed.append((side, row, *(numbers.setdefault(name, len(numbers)) for name in nodes)))
+    if not changed:
+        return
+    side_of, rows, start, end = np.array(changed).T
+    stretch = components(len(numbers), start, end)[start]
+    volumes_m3 = [_volume_m3(network.pipes) for network, _ in sides]
+    for label in np.unique(stretch):
+        old, new = ((stretch == label) & (side_of == side) for side in (0, 1))
+        ends = [np.bincount([*start[own], *end[own]], minlength=len(numbers)) % 2 for own in (old, new)]
+        is_same_size = isclose(volumes_m3[0][rows[old]].sum(), volumes_m3[1][rows[new]].sum(), rel_tol=1e-6)
+        if is_same_size and np.array_equal(*ends):
+            sides[0][1][rows[old]] = sides[1][1][rows[new]] = 0.0
 
 
 def day_balance(

@@ -26,6 +26,15 @@ def main_tags(tags: Tags) -> Flags:
     return main
 
 
+def main_tag_of(network: Network, kind: str, quantity: str) -> Ints:
+    """Each element's main tag, sound or not; -1 where the register gives it none."""
+    rows = network.tags.rows(kind, quantity)
+    rows = rows[main_tags(network.tags)[rows]]
+    found = np.full(len(network.elements(kind)), -1)
+    found[network.tags.element[rows]] = rows
+    return found
+
+
 @dataclass(frozen=True, eq=False)
 class Inputs:
     """A snapshot's tags, ranked. Step 0 is a main tag's own reading; step n is the method's nth fallback."""
@@ -87,13 +96,7 @@ class Inputs:
         return self._substitutes[tag]
 
     def main(self, kind: str, quantity: str) -> Ints:
-        """Each element's main tag, sound or not; -1 where the register gives it none."""
-        tags = self.network.tags
-        rows = tags.rows(kind, quantity)
-        rows = rows[main_tags(tags)[rows]]
-        found = np.full(len(self.network.elements(kind)), -1)
-        found[tags.element[rows]] = rows
-        return found
+        return main_tag_of(self.network, kind, quantity)
 
     def lacking(self, kind: str, quantity: str, elements: Ints) -> list[str]:
         """The names of the elements' tags that gave no usable value."""

@@ -120,10 +120,8 @@ def calorific_value(
     lacking = {"daily_volume": np.isnan(weights), "gcv": (weights > 0) & np.isnan(points.gcv_j_sm3)}
     for quantity, which in lacking.items():
         for row in np.flatnonzero(which):
-            tags = inputs.lacking("point", quantity, np.array([row]))
-            if quantity == "daily_volume" and not tags and row < len(network.points):
-                flow = network.tags.rows("point", "flow")
-                tags = list(network.tags.id[flow[network.tags.element[flow] == row]])
+            main = (points.volume_tag if quantity == "daily_volume" else points.gcv_tag)[row]
+            tags = inputs.lacking("point", quantity, np.array([row])) or ([main] if main else [])
             what = "volume" if quantity == "daily_volume" else "calorific value"
             message = f"Entry {points.id[row]} has no {what} for the gas day just ended (Art. 51)."
             findings.lack(f"no_{quantity}", points.id[row], quantity, tags, message)

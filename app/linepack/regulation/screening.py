@@ -57,13 +57,17 @@ def is_good(samples: Samples, tags: Tags) -> Flags:
 
 
 def last_received(samples: Samples) -> tuple[Samples, Flags]:
-    """One sample for each tag and time, sorted by both, and which of them replaced another value."""
-    ordered = samples.take(np.lexsort((samples.time_us, samples.tag)))  # stable: keeps the order received
+    """One sample for each tag and time, sorted by both, and which of them replaced another value.
+
+    A sample with no number, such as an empty cell, replaces none that has one.
+    """
+    has_number = ~np.isnan(samples.value)
+    ordered = samples.take(np.lexsort((has_number, samples.time_us, samples.tag)))  # keeps the order received
     repeated = (np.diff(ordered.tag) == 0) & (np.diff(ordered.time_us) == 0)
     if not repeated.any():
         return ordered, np.zeros(len(ordered), bool)
     value = np.where(marked_good(ordered), ordered.value, np.inf)
-    differs = repeated & (value[1:] != value[:-1])
+    differs = repeated & (value[1:] != value[:-1]) & ~np.isnan(ordered.value[:-1])
     group = np.cumsum(np.append(True, ~repeated)) - 1
     return ordered.take(np.append(~repeated, True)), np.bincount(group[1:], differs) > 0
 

@@ -10,6 +10,7 @@ import numpy as np
 from linepack.model.gasday import ONE_DAY, from_microseconds, gas_day_at, start_of, to_microseconds
 from linepack.model.method import Method
 from linepack.model.network import Network
+from linepack.model.notice import Notice
 from linepack.model.readings import Samples
 from linepack.model.snapshot import Carried, Correction, PointValues, Snapshot, Throughput
 from linepack.model.table import Flags
@@ -48,11 +49,18 @@ class Sampler:
         before = self.archive.network_on(day - ONE_DAY)
         if before is not None and before is not network:
             snapshot.points.is_new[:] = [name not in before.points.index for name in network.points.id]
-            departed = np.array([name not in network.points.index for name in before.points.id], bool)
+            departed = volumes.departed_points(before, network)
             if departed.any():
                 old = self._sample(before, to_microseconds(start_of(day)))
                 passed = volumes.throughput(Inputs(before, old.tags, self.method), old.points)
-                snapshot = replace(snapshot, departed=passed.take(departed))
+                their_tags = volumes.departed_tags(before, network).index
+                notices = [notice for notice in old.notices if notice.element in their_tags]
+                for name in passed.id[departed]:
+                    message = "It has left the register. Its volume of the gas day just ended still counts."
+                    notices.append(Notice("point_departed", name, message))
+                snapshot = replace(
+                    snapshot, departed=passed.take(departed), notices=(*snapshot.notices, *notices)
+                )
         return replace(snapshot, carried=self._carry(network, snapshot))
 
     def _sample(self, network: Network, time_us: int) -> Snapshot:

@@ -11,6 +11,8 @@ from linepack.model.table import Floats, Ints, Texts
 from linepack.regulation.findings import Findings
 from linepack.regulation.inputs import Inputs
 
+_UNUSUAL_K = 25.0
+
 
 @dataclass(frozen=True, eq=False)
 class Zoning:
@@ -66,6 +68,7 @@ def measured_temperatures(inputs: Inputs) -> ZoneTemperatures:
 def zone_temperatures(inputs: Inputs, carried: Carried, findings: Findings) -> ZoneTemperatures:
     """As measured; else the zone's last good mean; else the mean of the other zones."""
     zones = measured_temperatures(inputs)
+    _check_thermometers(inputs, zones, findings)
     measured_k = zones.temperature_k[~np.isnan(zones.temperature_k)]
     for row in np.flatnonzero(zones.rule != "measured"):
         name = zones.zoning.id[row]
@@ -84,6 +87,18 @@ def zone_temperatures(inputs: Inputs, carried: Carried, findings: Findings) -> Z
             continue
         findings.warn("zone_temperature", name, f"Zone {name} has no good thermometer; {source} is used.")
     return zones
+
+
+def _check_thermometers(inputs: Inputs, zones: ZoneTemperatures, findings: Findings) -> None:
+    """Art. 46 averages them all, so one that is far off moves the line pack: about 0.5 % for each kelvin."""
+    used = zones.zoning.thermometers[zones.used]
+    if used.size > 1:
+        value_k = inputs.value(used)
+        median_k = np.median(value_k)
+        for tag in used[np.abs(value_k - median_k) > _UNUSUAL_K]:
+            off_k = inputs.values.value[tag] - median_k
+            message = f"It reads {off_k:+.0f} K from the median of all thermometers. It is used; check it."
+            findings.warn("unusual_temperature", inputs.network.tags.id[tag], message)
 
 
 def system_temperature(zone_temperature_k: Floats) -> float:

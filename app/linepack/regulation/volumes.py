@@ -6,15 +6,17 @@ from datetime import date
 import numpy as np
 
 from linepack.model.gasday import ONE_DAY, start_of, to_microseconds
+from linepack.model.network import Network, Tags
 from linepack.model.notice import Notice
 from linepack.model.readings import Samples
 from linepack.model.snapshot import Correction, PointValues, Throughput
-from linepack.model.table import Floats, Ints
+from linepack.model.table import Flags, Floats, Ints
 from linepack.regulation import screening
-from linepack.regulation.inputs import NEVER, Inputs
+from linepack.regulation.inputs import NEVER, Inputs, main_tag_of
 from linepack.regulation.sampling import US_PER_MINUTE, Fetch, window_us
 
 LONG_GAP_US = 120 * US_PER_MINUTE
+_LONGEST_FAILURE_US = 3 * LONG_GAP_US  # of a meter that has reported one; a silent meter may just be steady
 
 
 def integrate(time_us: Ints, flow_sm3_s: Floats, start_us: int, end_us: int) -> tuple[float, int]:
@@ -46,7 +48,9 @@ def integrate_flows(
     window = window_us(inputs.method)
     wanted = np.isin(np.arange(len(tags)), meters)
     samples, _ = screening.last_received(fetch(start_us - LONG_GAP_US, end_us + window, wanted))
-    samples = samples.take(screening.is_good(samples, tags))
+    good = screening.is_good(samples, tags)
+    failed = set(samples.tag[~good & (samples.time_us > start_us)].tolist())
+    samples = samples.take(good)
     has_total = inputs.main("point", "daily_volume") >= 0
     gap_us = np.full(len(network.points), np.iinfo(np.int64).max)
     for meter in meters:
@@ -55,7 +59,8 @@ def integrate_flows(
         series = _corrected(own, [each for each in corrections if each.tag == tags.id[meter]], window)
         volume, gap = integrate(*series, start_us, end_us)
         # A late total is worth waiting for, unless the flow is known all day.
-        acceptable = not np.isnan(volume) and (gap <= LONG_GAP_US or not has_total[point])
+        longest_us = LONG_GAP_US if has_total[point] else _LONGEST_FAILURE_US if meter in failed else gap
+        acceptable = not np.isnan(volume) and gap <= longest_us
         if acceptable and gap_us[point] > max(gap, LONG_GAP_US):
             volume_sm3[point], gap_us[point] = volume, gap
     notices = []
@@ -98,6 +103,35 @@ def throughput(inputs: Inputs, values: PointValues) -> Throughput:
     standing_j_sm3 = np.append(inputs.network.gases.gcv_j_sm3, np.nan)[points.gas]
     standing = (analyser < 0) & (points.sign * volume_sm3 > 0) & ~np.isnan(standing_j_sm3)
     gcv_j_sm3[standing], gcv_rule[standing] = standing_j_sm3[standing], "standing"
+    names = np.append(inputs.network.tags.id, np.array([None], object))
     return Throughput(
-        points.id, points.is_entry, points.category, volume_sm3, volume_rule, gcv_j_sm3, gcv_rule
+        id=points.id,
+        is_entry=points.is_entry,
+        category=points.category,
+        volume_sm3=volume_sm3,
+        volume_rule=volume_rule,
+        gcv_j_sm3=gcv_j_sm3,
+        gcv_rule=gcv_rule,
+        volume_tag=names[volume_tags(inputs.network)],
+        gcv_tag=names[main_tag_of(inputs.network, "point", "gcv")],
     )
+
+
+def volume_tags(network: Network) -> Ints:
+    """The main tag that each point's volume comes from: its daily total, else its flow; else -1."""
+    total = main_tag_of(network, "point", "daily_volume")
+    return np.where(total >= 0, total, main_tag_of(network, "point", "flow"))
+
+
+def departed_points(before: Network, after: Network) -> Flags:
+    """The points that a new register lacks. One whose meter serves another point now is only renamed."""
+    kept = set(after.tags.id[after.tags.element_kind == "point"])
+    names = np.append(before.tags.id, np.array([None], object))[volume_tags(before)]
+    pairs = zip(before.points.id, names, strict=True)
+    return np.array([point not in after.points.index and tag not in kept for point, tag in pairs], bool)
+
+
+def departed_tags(before: Network, after: Network) -> Tags:
+    """The tags of those points. Their last totals are stamped on the new register's first day."""
+    tags, departed = before.tags, np.flatnonzero(departed_points(before, after))
+    return tags.take((tags.element_kind == "point") & np.isin(tags.element, departed))

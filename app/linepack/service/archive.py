@@ -7,10 +7,12 @@ import numpy as np
 
 from linepack.errors import NotFoundError
 from linepack.files.units import from_si, to_samples, to_si
-from linepack.model.network import Network
+from linepack.model.gasday import ONE_DAY
+from linepack.model.network import Network, Tags
 from linepack.model.readings import Samples
 from linepack.model.snapshot import Correction
 from linepack.model.table import Flags
+from linepack.regulation.volumes import departed_tags
 from linepack.service.context import Context
 from linepack.store import corrections, registers
 from linepack.store.database import Connection
@@ -44,24 +46,39 @@ class StoredArchive:
         samples = to_samples(found, network.tags)
         return samples if wanted.all() else samples.take(wanted[samples.tag])
 
+    def departed_tags(self, day: date) -> Tags:
+        """The tags of points that left the register at the start of a day. Its record still needs them."""
+        before, after = self.network_on(day - ONE_DAY), self.network_on(day)
+        return (
+            Tags.of() if before is None or after is None or before is after else departed_tags(before, after)
+        )
+
+    def tags_with(self, tag: str, day: date) -> Tags | None:
+        """The table that describes one of a day's inputs."""
+        network = self.network_on(day)
+        if network is not None and tag in network.tags.index:
+            return network.tags
+        departed = self.departed_tags(day)
+        return departed if tag in departed.index else None
+
     def corrections(self, first: date, last: date) -> Sequence[Correction]:
         found = []
         for entry in corrections.in_force(self.connection, first, last):
-            network = self.network_on(entry.gas_day)
-            if network is None or entry.tag not in network.tags.index:
+            tags = self.tags_with(entry.tag, entry.gas_day)
+            if tags is None:
                 continue  # a register loaded since has dropped the tag
             value = raw_value = entry.value
             if entry.value is not None:
-                value, raw_value = _converted(network, entry.tag, entry.value, entry.unit or "")
+                value, raw_value = _converted(tags, entry.tag, entry.value, entry.unit or "")
             found.append(
                 Correction(entry.gas_day, entry.tag, value, raw_value, entry.created_by, entry.reason)
             )
         return found
 
 
-def _converted(network: Network, tag: str, value: float, unit: str) -> tuple[float, float]:
+def _converted(tags: Tags, tag: str, value: float, unit: str) -> tuple[float, float]:
     """A value in SI, and in the tag's unit."""
-    row = network.tags.index[tag]
-    quantity, own_unit = network.tags.quantity[row], network.tags.unit[row]
+    row = tags.index[tag]
+    quantity, own_unit = tags.quantity[row], tags.unit[row]
     si = to_si(np.array([value]), unit, quantity)
     return float(si[0]), value if unit == own_unit else float(from_si(si, own_unit, quantity)[0])

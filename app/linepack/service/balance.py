@@ -5,27 +5,29 @@ next day's opening.
 """
 
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any, Literal
 
 from pydantic import Field
 
 from linepack.errors import InputError, NoResultError
-from linepack.model.gasday import ONE_DAY, days_between
+from linepack.model.gasday import ONE_DAY, ZONE, days_between
 from linepack.regulation import balance
 from linepack.regulation.balance import Balance
 from linepack.regulation.record import PipeFigures, PointFigures
 from linepack.regulation.revision import Revision
 from linepack.service.context import Context
-from linepack.service.days import adjustment, difference, find_revision, network_of
+from linepack.service.days import difference, find_revision, network_of
 from linepack.service.ranges import check_period
 from linepack.service.settings import EnvSettings
 from linepack.store import records
 from linepack.store.database import Connection
 
 Period = Literal["day", "month", "gas_year", "total"]
+_ABOUT_VOLUMES = ("flow_gap", "volume_integrated")
+_ADJUSTED = ("line_pack_change_mwh", "entries_mwh", "exits_mwh", "own_use_mwh", "unaccounted_mwh")
 
 
 class BalanceSettings(EnvSettings):
@@ -35,14 +37,16 @@ class BalanceSettings(EnvSettings):
 def _between(ctx: Context, connection: Connection, opening: Revision, closing: Revision) -> Balance:
     left_sm3 = joined_sm3 = 0.0
     if opening.provenance.register_digest != closing.provenance.register_digest:
-        before, after = (network_of(ctx, connection, end).pipes for end in (opening, closing))
+        before, after = (network_of(ctx, connection, end) for end in (opening, closing))
         held = [records.figures(connection, PipeFigures, end.id).line_pack_sm3 for end in (opening, closing)]
         left_sm3, joined_sm3 = balance.register_change(before, held[0], after, held[1])
     points = records.figures(connection, PointFigures, closing.id)
     limit_pct = ctx.settings_of(BalanceSettings).unaccounted_warning_pct
-    return balance.day_balance(
+    found = balance.day_balance(
         opening.gas_day, opening.system, closing.system, points, left_sm3, joined_sm3, limit_pct
     )
+    told = records.warnings(connection, closing.id) if closing.warning_count else ()
+    return replace(found, warnings=(*found.warnings, *(each for each in told if each.code in _ABOUT_VOLUMES)))
 
 
 def _document(found: Balance, ends: list[Revision], adjustments: list[dict[str, Any]]) -> dict[str, Any]:
@@ -62,26 +66,39 @@ def _document(found: Balance, ends: list[Revision], adjustments: list[dict[str, 
     }
 
 
-def _adjustment(
-    ctx: Context, connection: Connection, now: Balance, opening: list[Revision], closing: list[Revision]
-) -> list[dict[str, Any]]:
-    """How a day's balance has moved since an end of it was approved and then changed."""
-    then = []
-    for revisions in (opening, closing):
-        changed = adjustment(revisions[-1], revisions)
-        then.append(revisions[changed["approved_revision"] - 1] if changed else revisions[-1])
-    if then == [opening[-1], closing[-1]]:
-        return []
-    before = _between(ctx, connection, *then).figures
-    names = ("line_pack_change_mwh", "entries_mwh", "exits_mwh", "own_use_mwh", "unaccounted_mwh")
-    return [
-        {
-            "gas_day": now.first_day.isoformat(),
-            "previous_opening_revision": then[0].provenance.revision,
-            "previous_closing_revision": then[1].provenance.revision,
-            **{name: difference(getattr(before, name), getattr(now.figures, name)) for name in names},
-        }
+def _adjustments(ctx: Context, connection: Connection, *ends: list[Revision]) -> list[dict[str, Any]]:
+    """How a day's balance has moved since its ends were first approved: a step for each later approval,
+    then one for what is not approved yet. The steps add up.
+    """
+    approved = [[each for each in revisions if each.approval] for revisions in ends]
+    pair = [final[0] if final else revisions[-1] for final, revisions in zip(approved, ends, strict=True)]
+    later = [
+        (each.approval.approved_at, side, each)
+        for side in (0, 1)
+        for each in approved[side][1:]
+        if each.approval
     ]
+    steps: list[tuple[list[Revision], str | None]] = [(pair, None)]
+    for approved_at, side, revision in sorted(later, key=lambda step: step[:2]):
+        pair = [revision if place == side else kept for place, kept in enumerate(pair)]
+        steps.append((pair, approved_at.astimezone(ZONE).isoformat()))
+    if (latest := [revisions[-1] for revisions in ends]) != pair:
+        steps.append((latest, None))
+    found = []
+    for (old, _), (new, when) in pairwise(steps):
+        before, after = (_between(ctx, connection, *each).figures for each in (old, new))
+        found.append(
+            {
+                "gas_day": old[0].gas_day.isoformat(),
+                "approved_at": when,
+                "previous_opening_revision": old[0].provenance.revision,
+                "previous_closing_revision": old[1].provenance.revision,
+                "opening_revision": new[0].provenance.revision,
+                "closing_revision": new[1].provenance.revision,
+                **{name: difference(getattr(before, name), getattr(after, name)) for name in _ADJUSTED},
+            }
+        )
+    return found
 
 
 def _period_of(day: date, period: Period) -> date:
@@ -115,7 +132,7 @@ def balances(
             ends += [revisions[-1] for revisions in (opening, closing) if revisions]
             if opening and closing:
                 parts.append(_between(ctx, connection, opening[-1], closing[-1]))
-                adjustments += _adjustment(ctx, connection, parts[-1], opening, closing)
+                adjustments += _adjustments(ctx, connection, opening, closing)
             else:
                 absent = [each for each in (day, day + ONE_DAY) if not by_day.get(each)]
                 parts.append(balance.missing_balance(day, absent))

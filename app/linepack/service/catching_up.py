@@ -4,16 +4,18 @@ import logging
 from collections.abc import Callable
 from datetime import UTC, date, datetime, timedelta
 
+import numpy as np
 from pydantic import Field
 
 from linepack.errors import LinepackError, UnavailableError
-from linepack.model.gasday import ONE_DAY, days_between, gas_day_at
+from linepack.model.gasday import ONE_DAY, days_between, gas_day_at, start_of
 from linepack.model.snapshot import Rule
 from linepack.regulation.revision import Revision
 from linepack.regulation.screening import measuring
 from linepack.service.context import Context
 from linepack.service.days import case_of
 from linepack.service.runs import run_day
+from linepack.service.scada_settings import ScadaSettings
 from linepack.service.settings import EnvSettings
 from linepack.store import attempts, marks, readings, records, registers
 from linepack.store.attempts import Attempt
@@ -22,7 +24,8 @@ from linepack.store.database import Connection
 ACTOR = "scheduler"
 _OLD_DAY_RETRY = timedelta(hours=6)
 _LONGEST_RUN = timedelta(hours=1)
-_JUST_BEFORE = timedelta(hours=1)
+_GAUGES_AWAITED = timedelta(hours=3)
+_JUST_BEFORE = timedelta(hours=1)  # the first readings may be those just before 07:00
 _BEGAN = "first_day"
 _NEVER = datetime.min.replace(tzinfo=UTC)
 
@@ -68,50 +71,64 @@ def due_days(ctx: Context, *, starting: bool = False) -> list[date]:
     settings, today, now = ctx.settings_of(ScheduleSettings), ctx.today, ctx.now()
     with ctx.database.reading() as connection:
         versions = registers.versions(connection)
-        first = max(_first_day(connection, today), today - settings.catch_up_days * ONE_DAY)
-        stored = {each.gas_day: each for each in records.latest_between(connection, first, today)}
-        tries = attempts.latest(connection, first)
+        earliest = today - settings.catch_up_days * ONE_DAY
+        first = max(_first_day(connection, today), earliest)
+        stored = {each.gas_day: each for each in records.latest_between(connection, earliest, today)}
+        tries = attempts.latest(connection, earliest)
 
         def is_due(day: date) -> bool:
             revision, last, age_days = stored.get(day), tries.get(day), (today - day).days
             if registers.in_force(versions, day) is None or (revision and revision.approval):
                 return False
-            if not starting and revision and age_days > settings.retry_days:
+            is_old = revision is not None and age_days > settings.retry_days
+            if is_old and (not starting or (revision and revision.complete)):
                 return False
+            if last and _has_late_readings(ctx, connection, last):
+                return True
             pause = (
                 timedelta(minutes=settings.retry_minutes) if age_days <= 1 or not revision else _OLD_DAY_RETRY
             )
             if not starting and last and last.outcome != "interrupted" and now - last.started_at < pause:
                 return False
-            if revision is None or not revision.complete:
-                return True
-            return age_days <= settings.retry_days and _is_unsettled(ctx, connection, revision, last)
+            return revision is None or not revision.complete or _is_unsettled(ctx, connection, revision, last)
 
-        due = list(filter(is_due, days_between(first, today)))
+        due = list(filter(is_due, {*days_between(first, today), *stored}))
     return sorted(due, key=lambda day: (day != today, tries[day].started_at if day in tries else _NEVER, day))
 
 
 def _first_day(connection: Connection, today: date) -> date:
-    """The duty begins with the first day that was run; before any run, with the first readings.
+    """The duty begins with the first complete record; before there is one, with the first readings.
 
-    The scheduler notes its first answer, since it runs today before the days that it catches up.
+    An incomplete record may be a mistyped day. The scheduler notes its first answer, since it runs
+    today before the days that it catches up.
     """
-    begun = [
-        attempts.first_day(connection),
-        date.fromisoformat(marks.get(connection, _BEGAN) or today.isoformat()),
-    ]
-    if begun[0] is None and (first_reading := readings.first_time(connection)):
-        # The first readings may be those just before 07:00.
+    begun = [date.fromisoformat(marks.get(connection, _BEGAN) or today.isoformat())]
+    if first_complete := records.first_complete_day(connection):
+        begun.append(first_complete)
+    elif first_reading := readings.first_time(connection):
         begun.append(gas_day_at(first_reading + _JUST_BEFORE))
-    return min(day for day in begun if day)
+    return min(begun)
+
+
+def _has_late_readings(ctx: Context, connection: Connection, last: Attempt) -> bool:
+    """Whether readings that the day could use were loaded after its last try."""
+    if last.last_batch is None:
+        return False
+    # From the day before, whose flows may be integrated.
+    first, end = start_of(last.gas_day - ONE_DAY), start_of(last.gas_day)
+    window = timedelta(minutes=ctx.settings.window_minutes)
+    return readings.loaded_since(connection, last.last_batch, first + window, end + window)
 
 
 def _is_unsettled(ctx: Context, connection: Connection, revision: Revision, last: Attempt | None) -> bool:
-    """A complete day is run again while its last pull failed, or a daily total is still to come."""
+    """A complete day is run again while its last pull failed, or the source may yet bring what it lacks."""
     if last and last.outcome in ("failed", "interrupted"):
         return True
-    if not revision.warning_count:
+    if not revision.warning_count or not ctx.settings_of(ScadaSettings).has_source:
         return False
     case = case_of(ctx, connection, revision)
-    daily = measuring(case.network.tags, "daily_volume", "gcv")
-    return bool((case.snapshot.tags.rule[daily] == Rule.MISSING).any())
+    awaited = ["daily_volume", "gcv"]
+    if ctx.now() - start_of(revision.gas_day) < _GAUGES_AWAITED:
+        awaited += ["pressure", "temperature", "flow", "state"]
+    rules = case.snapshot.tags.rule[measuring(case.network.tags, *awaited)]
+    return bool(np.isin(rules, [Rule.MISSING, Rule.LAST_GOOD]).any())

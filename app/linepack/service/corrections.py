@@ -10,17 +10,17 @@ import numpy as np
 from linepack.errors import ConflictError, InputError, NoResultError
 from linepack.files.units import from_si, to_si
 from linepack.model.encoding import decode_snapshot
-from linepack.model.gasday import ONE_DAY
+from linepack.model.gasday import ONE_DAY, start_of, to_microseconds
 from linepack.model.network import Tags
 from linepack.model.readings import Samples
 from linepack.regulation import screening
 from linepack.regulation.comparison import compare
 from linepack.regulation.revision import Approval, Revision
-from linepack.regulation.snapshots import CARRY_DAYS
+from linepack.regulation.snapshots import CARRY_DAYS, Sampler
 from linepack.service import days
 from linepack.service.archive import StoredArchive
 from linepack.service.context import Context
-from linepack.service.runs import record_day
+from linepack.service.runs import record_day, used_inputs
 from linepack.store import corrections, events, records
 from linepack.store.corrections import Action, CorrectionEntry
 from linepack.store.database import Connection
@@ -59,7 +59,8 @@ def correct(
         previous = days.find_revision(connection, day)
         before = days.document(ctx, connection, previous)
         archive = StoredArchive(ctx, connection)
-        unit = _checked(archive.network(archive.version_on(day)).tags, day, amendment)
+        tags = archive.tags_with(amendment.tag, day) or archive.network(archive.version_on(day)).tags
+        unit = _checked(tags, day, amendment)
         standing = {entry.tag: entry for entry in corrections.in_force(connection, day, day)}.get(
             amendment.tag
         )
@@ -68,24 +69,25 @@ def correct(
         entry = CorrectionEntry(
             day, amendment.tag, amendment.action, amendment.value, unit, reason, ctx.now(), actor
         )
+        affected = [previous, *_dependants(connection, day)]
+        without = [_inputs_now(archive, stored) for stored in affected]
         corrections.add(connection, entry)
         told = {"tag": entry.tag, "action": entry.action, "value": entry.value, "unit": unit}
         events.append(
             connection, "input.corrected", day, entry.created_at, {**told, "actor": actor, "reason": reason}
         )
-        runs = [
-            record_day(
-                ctx,
-                connection,
-                stored.gas_day,
-                actor,
-                reason
-                if stored.gas_day == day
-                else f"Follows the correction of {entry.tag} on {day}: {reason}",
-                records.method(connection, stored.id),
+        runs = []
+        for stored, inputs in zip(affected, without, strict=True):
+            if stored is not previous and _inputs_now(archive, stored) == inputs:
+                continue
+            why = (
+                reason if stored is previous else f"Follows the correction of {entry.tag} on {day}: {reason}"
             )
-            for stored in (previous, *_dependants(connection, day))
-        ]
+            if inputs != used_inputs(decode_snapshot(records.inputs(connection, stored.id))):
+                why += " (Other inputs had changed too.)"
+            runs.append(
+                record_day(ctx, connection, stored.gas_day, actor, why, records.method(connection, stored.id))
+            )
         after = days.document(ctx, connection, runs[0].revision)
         if preview:
             connection.rollback()
@@ -95,6 +97,14 @@ def correct(
         "changes": compare(before, after),
         "recomputed_days": [run.revision.gas_day.isoformat() for run in runs[1:] if run.changed],
     }
+
+
+def _inputs_now(archive: StoredArchive, stored: Revision) -> bytes:
+    """What a stored day's inputs would be if it were run now."""
+    sampler, day = Sampler(archive, records.method(archive.connection, stored.id)), stored.gas_day
+    return used_inputs(
+        sampler.snapshot(archive.network(archive.version_on(day)), to_microseconds(start_of(day)))
+    )
 
 
 def _dependants(connection: Connection, day: date) -> list[Revision]:
@@ -132,7 +142,7 @@ def _checked(tags: Tags, day: date, amendment: Amendment) -> str | None:
         raise InputError(f"The register of {day} has no tag {amendment.tag!r}. {hint}")
     if (amendment.value is None) == (amendment.action == "replace"):
         raise InputError(
-            "Give a value to replace the reading, or none to reject it or to withdraw a correction."
+            'Give a value to replace the reading; or no value, and the action "reject" or "withdraw".'
         )
     if amendment.value is None:
         return None

@@ -19,7 +19,6 @@ from linepack.store.database import Connection
 
 log = logging.getLogger(__name__)
 
-ACTOR = "scada"
 _LOCK = "readings"
 
 
@@ -39,7 +38,7 @@ def pull(ctx: Context, network: Network, instant: datetime, *, day_flows: bool) 
         for part in filter(len, gatherer.snapshot(to_microseconds(instant), day_flows=day_flows)):
             with ctx.database.writing(_LOCK) as connection:
                 if new := list(filter(len, _new_only(ctx, connection, [part]))):
-                    batch = readings.Batch(source.config.label, ctx.now(), ACTOR)
+                    batch = readings.Batch(source.config.label, ctx.now(), readings.PULLED_BY)
                     stored += readings.add(connection, new, batch).stored
     log.info("Pulled %d new readings from %s", stored, source.config.label)
     _log(gatherer.notices)
@@ -67,7 +66,9 @@ def _store_file(
 ) -> int:
     # A file that has grown brings its old rows again.
     chunks = _new_only(ctx, connection, file.readings) if is_again else file.readings
-    added = readings.add(connection, chunks, readings.Batch(file.name, ctx.now(), ACTOR, file.sha256))
+    added = readings.add(
+        connection, chunks, readings.Batch(file.name, ctx.now(), readings.PULLED_BY, file.sha256)
+    )
     source.notices += [
         Notice(note.code, note.element, f"{file.name}: {note.message}")
         for note in file.readings.summary.notes

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
@@ -135,6 +136,8 @@ def rows_as_upload(rows: Iterable[Sequence[object]]) -> tuple[Upload, ReadOption
                 f"Reading {number} must be (tag, timestamp, value), and perhaps a quality and a unit."
             )
         tag, timestamp, value, quality, unit = (*row, None, None)[:5]
+        if isinstance(value, str) and re.fullmatch(r"[-+]?[\d.]*,[\d.,]+", value.strip()):
+            raise InputError(f"Reading {number} has the value {value[:40]!r}. Give a number, with no comma.")
         writer.writerow((tag, timestamp, value, "good" if quality is None else quality, unit))
     options = ReadOptions(encoding="utf-8", delimiter="comma", decimal="point")
     return Upload(_ROWS, text.getvalue().encode(errors="replace")), options

@@ -7,10 +7,12 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from linepack.errors import InputError, LinepackError, UnavailableError
-from linepack.model.encoding import encode_snapshot, sha256
+from linepack.model.encoding import decode_snapshot, encode_snapshot, sha256
 from linepack.model.gasday import days_between, start_of, to_microseconds
 from linepack.model.method import Method
+from linepack.model.network import Network, Tags
 from linepack.model.notice import Notice, listing
+from linepack.model.snapshot import Snapshot
 from linepack.regulation.publishing import compute_record
 from linepack.regulation.record import Record
 from linepack.regulation.revision import Provenance, Revision
@@ -19,7 +21,7 @@ from linepack.service.archive import StoredArchive
 from linepack.service.context import Context
 from linepack.service.pulling import pull
 from linepack.service.ranges import check_period
-from linepack.store import attempts, events, records
+from linepack.store import attempts, events, readings, records
 from linepack.store.database import Connection
 
 log = logging.getLogger(__name__)
@@ -42,25 +44,27 @@ def run_day(ctx: Context, day: date, actor: str, *, with_pull: bool = True) -> R
     with ctx.database.writing() as connection:
         archive = StoredArchive(ctx, connection)
         network = archive.network(archive.version_on(day))
+        departed = archive.departed_tags(day)
         attempt = attempts.start(connection, day, ctx.now(), actor)
     try:
         try:
-            notes = pull(ctx, network, start_of(day), day_flows=True) if with_pull else ()
+            notes = _pull_day(ctx, network, departed, day) if with_pull else ()
         except UnavailableError as error:
             with ctx.database.writing(events.LEDGER) as connection, suppress(_IncompleteError):
                 kept = record_day(ctx, connection, day, actor, only_complete=True).revision
                 error.args = (f"{error} Revision {kept.provenance.revision}, from stored readings, stands.",)
             raise
         with ctx.database.writing(events.LEDGER) as connection:
+            last_batch = readings.last_batch(connection)
             run = record_day(ctx, connection, day, actor)
             outcome: attempts.Outcome = "complete" if run.revision.complete else "incomplete"
             number = run.revision.provenance.revision
             message = _summary(notes) or ("" if run.changed else "Nothing has changed.")
-            attempts.finish(connection, attempt, ctx.now(), outcome, number, message)
+            attempts.finish(connection, attempt, ctx.now(), outcome, message, number, last_batch)
     except Exception as error:
         message = str(error) if isinstance(error, LinepackError) else f"Unexpected {type(error).__name__}."
         with suppress(UnavailableError), ctx.database.writing() as connection:
-            attempts.finish(connection, attempt, ctx.now(), "failed", None, message)
+            attempts.finish(connection, attempt, ctx.now(), "failed", message)
         raise
     log.info("Gas day %s: %s, revision %d", day, outcome, number)
     return replace(run, notes=notes)
@@ -71,6 +75,13 @@ def run_days(ctx: Context, first: date, last: date, actor: str, *, with_pull: bo
     check_period(ctx, first, last)
     _check_begun(ctx, last)
     return (run_day(ctx, day, actor, with_pull=with_pull) for day in days_between(first, last))
+
+
+def _pull_day(ctx: Context, network: Network, departed: Tags, day: date) -> tuple[Notice, ...]:
+    notes = pull(ctx, network, start_of(day), day_flows=True)
+    if len(departed):
+        notes += pull(ctx, replace(network, tags=departed), start_of(day), day_flows=True)
+    return notes
 
 
 def _summary(notes: tuple[Notice, ...]) -> str:
@@ -109,7 +120,9 @@ def record_day(
     )
     if previous := records.find(connection, day):
         differences = {
-            "inputs": previous.provenance.inputs_digest != provenance.inputs_digest,
+            "inputs": previous.provenance.inputs_digest != provenance.inputs_digest
+            and used_inputs(decode_snapshot(records.inputs(connection, previous.id)))
+            != used_inputs(snapshot),
             "register": previous.provenance.register_digest != provenance.register_digest,
             "method": records.method(connection, previous.id) != method,
         }
@@ -126,6 +139,11 @@ def record_day(
         raise _IncompleteError
     provenance = replace(provenance, reason=reason or provenance.reason)
     return Run(_store(connection, record, provenance, inputs), changed=True)
+
+
+def used_inputs(snapshot: Snapshot) -> bytes:
+    """What can change a figure. A warning about a sample that was not used is no reason for a revision."""
+    return encode_snapshot(replace(snapshot, notices=()))
 
 
 def _store(connection: Connection, record: Record, provenance: Provenance, inputs: bytes) -> Revision:

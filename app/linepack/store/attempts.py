@@ -22,6 +22,7 @@ class Attempt:
     outcome: Outcome
     revision: int | None  # the day's latest revision when it ended
     message: str
+    last_batch: int | None
 
 
 def start(connection: Connection, day: date, started_at: datetime, actor: str) -> int:
@@ -30,9 +31,21 @@ def start(connection: Connection, day: date, started_at: datetime, actor: str) -
 
 
 def finish(
-    connection: Connection, attempt: int, at: datetime, outcome: Outcome, revision: int | None, message: str
+    connection: Connection,
+    attempt: int,
+    at: datetime,
+    outcome: Outcome,
+    message: str,
+    revision: int | None = None,
+    last_batch: int | None = None,
 ) -> None:
-    row = {"finished_at": at, "outcome": outcome, "revision": revision, "message": message}
+    row = {
+        "finished_at": at,
+        "outcome": outcome,
+        "revision": revision,
+        "message": message,
+        "last_batch": last_batch,
+    }
     connection.execute(update(attempts).where(attempts.c.id == attempt), row)
 
 
@@ -62,8 +75,3 @@ def mark_interrupted(connection: Connection, actor: str, others_before: datetime
 def count_by_outcome(connection: Connection) -> dict[str, int]:
     rows = connection.execute(select(attempts.c.outcome, func.count()).group_by(attempts.c.outcome))
     return dict(rows.all())
-
-
-def first_day(connection: Connection) -> date | None:
-    first: date | None = connection.scalar(select(func.min(attempts.c.gas_day)))
-    return first

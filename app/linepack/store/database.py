@@ -3,7 +3,8 @@
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
+from threading import Event, Thread
 from typing import Any
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, func, make_url, select
@@ -13,13 +14,16 @@ from linepack.errors import InputError, UnavailableError
 __all__ = ["Connection", "Database", "is_postgres", "lock"]
 
 _URL_HELP = "Set LINEPACK_DATABASE_URL to postgresql://USER:PASSWORD@HOST/NAME or sqlite:///FILE."
+# Faults of the set-up, not of a statement: no privilege, a read-only server, a stalled transaction.
+_OUTSIDE = ("42501", "25006", "25P03")
 _LOCK_WAIT_S = 120
+_STALL_S = 300  # a client that is silent for this long in a transaction loses it, and its locks
 
 
 class Database:
-    def __init__(self, url: str) -> None:
-        self.url = _parse(url)
-        self.engine = _sqlite(self.url) if self.url.drivername == "sqlite" else _postgres(self.url)
+    def __init__(self, url: str, stall_s: float = _STALL_S) -> None:
+        self.url, self._stall_s = _parse(url), stall_s
+        self.engine = _sqlite(self.url) if self.url.drivername == "sqlite" else _postgres(self.url, stall_s)
 
     @property
     def name(self) -> str:
@@ -46,7 +50,9 @@ class Database:
         """Whether this caller is the only one at a job. The claim ends with the block, or the process."""
         if self.url.drivername != "sqlite":
             with self._connected() as connection:
-                yield bool(connection.scalar(select(func.pg_try_advisory_xact_lock(_key(job)))))
+                claimed = bool(connection.scalar(select(func.pg_try_advisory_xact_lock(_key(job)))))
+                with _kept_alive(connection, self._stall_s / 5):
+                    yield claimed
             return
         # SQLite's own lock on an empty file beside the database works on every platform.
         with closing(sqlite3.connect(f"{self.url.database}-{job}.lock", timeout=0)) as claim:
@@ -66,11 +72,7 @@ class Database:
             raise UnavailableError(f"The database {self.name} is busy. Try again.") from error
         except (exc.DBAPIError, self.engine.dialect.loaded_dbapi.Error) as error:
             cause = getattr(error, "orig", error)
-            # Faults of the set-up, not of a statement. Class 42501 is a missing privilege.
-            outside = type(cause).__name__ == "DatabaseError" or getattr(cause, "sqlstate", "") in (
-                "42501",
-                "25006",
-            )
+            outside = type(cause).__name__ == "DatabaseError" or getattr(cause, "sqlstate", "") in _OUTSIDE
             dbapi = self.engine.dialect.loaded_dbapi
             if not outside and not isinstance(cause, dbapi.OperationalError | dbapi.InterfaceError):
                 raise
@@ -81,6 +83,25 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+
+
+@contextmanager
+def _kept_alive(connection: Connection, every_s: float) -> Iterator[None]:
+    """Show the server that this process still runs. Nothing else may use the connection meanwhile."""
+    done = Event()
+
+    def renew() -> None:
+        with suppress(exc.SQLAlchemyError):  # the claim is lost; the writers' own locks still hold
+            while not done.wait(every_s):
+                connection.scalar(select(1))
+
+    thread = Thread(target=renew, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
 
 
 def is_postgres(connection: Connection) -> bool:
@@ -112,17 +133,29 @@ def _parse(text: str) -> URL:
     )
 
 
-def _postgres(url: URL) -> Engine:
+def _postgres(url: URL, stall_s: float) -> Engine:
     # Keepalives, so that a vanished server ends a wait. The URL's own options come first.
     defaults = {"connect_timeout": 10, "keepalives_idle": 30, "application_name": "linepack"}
     arguments = {name: value for name, value in defaults.items() if name not in url.query}
-    return create_engine(
+    engine = create_engine(
         url,
         connect_args={**arguments, "client_encoding": "utf8"},
         pool_pre_ping=True,
         max_overflow=25,
         hide_parameters=True,
     )
+
+    @event.listens_for(engine, "connect")
+    def bound_the_waits(driver: Any, _: object) -> None:
+        # The server's side of it: a frozen process or a dead host must not hold up the others.
+        driver.execute(
+            f"SET idle_in_transaction_session_timeout = {round(stall_s * 1000)}; "
+            f"SET lock_timeout = {round(stall_s * 3000)}; "
+            "SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10; SET tcp_keepalives_count = 3"
+        )
+        driver.commit()
+
+    return engine
 
 
 def _sqlite(url: URL) -> Engine:

@@ -14,6 +14,7 @@ from linepack.store.bulk import insert_columns, select_columns
 from linepack.store.database import Connection, is_postgres, lock
 from linepack.store.tables.inputs import batches, readings, series
 
+PULLED_BY = "scada"
 _CONFLICTS_NAMED = 20
 _FEW_SERIES = 2000
 
@@ -24,7 +25,8 @@ _staged = Table(
     prefixes=["TEMPORARY"],
 )
 
-# A reading is added if it is new, or if it must come last again: the value received last is the one used.
+# A reading is added if it is new, or if it must come last again, after another value or another unit:
+# the value received last is the one used.
 _MERGE = """
 INSERT INTO readings (time, series_id, batch_id, ordinal, quality, value)
 SELECT time, series_id, :batch, ordinal, quality, value FROM (
@@ -40,8 +42,11 @@ SELECT time, series_id, :batch, ordinal, quality, value FROM (
     ) marked WINDOW same_time AS (PARTITION BY time, series_id)
 ) s
 WHERE CASE WHEN is_new = 1 THEN true WHEN ordinal < last_ordinal THEN false
-WHEN any_new = 1 THEN true ELSE NOT (
-    SELECT r.quality = s.quality AND r.value {same} s.value FROM readings r
+WHEN any_new = 1 THEN true ELSE (
+    SELECT NOT (r.quality = s.quality AND r.value {same} s.value) OR r.batch_id < (
+        SELECT max((SELECT max(batch_id) FROM readings o WHERE o.time = s.time AND o.series_id = other.id))
+        FROM series other WHERE other.tag = (SELECT tag FROM series WHERE id = s.series_id)
+    ) FROM readings r
     WHERE r.time = s.time AND r.series_id = s.series_id ORDER BY r.batch_id DESC, r.ordinal DESC LIMIT 1
 ) END
 """
@@ -84,15 +89,16 @@ def add(connection: Connection, chunks: Iterable[Readings], batch: Batch) -> Add
         received += len(chunk)
         tags.update(chunk.tags)
         spans += [chunk.time_us.min(), chunk.time_us.max()]
-    batch_id = connection.execute(insert(batches).values(vars(batch)).returning(batches.c.id)).scalar_one()
+    first, last = (from_microseconds(end(spans)) if spans else None for end in (min, max))
+    row = {**vars(batch), "first_at": first, "last_at": last}
+    batch_id = connection.execute(insert(batches).returning(batches.c.id), row).scalar_one()
     if is_postgres(connection):
         connection.execute(text("SET LOCAL jit = off"))  # compiling takes longer than a small load
     merge = _MERGE.format(same="IS NOT DISTINCT FROM" if is_postgres(connection) else "IS")
     stored = connection.execute(text(merge), {"batch": batch_id}).rowcount
     _staged.drop(connection)
-    if not received:
+    if first is None or last is None:
         return Added()
-    first, last = from_microseconds(min(spans)), from_microseconds(max(spans))
     count, conflicts = _conflicts(connection, batch_id, first, last) if stored else (0, ())
     return Added(received, stored, first, last, count, conflicts, frozenset(tags))
 
@@ -112,17 +118,15 @@ def _series_ids(connection: Connection, known: dict[tuple[str, str], int], chunk
 def _conflicts(
     connection: Connection, batch_id: int, first: datetime, last: datetime
 ) -> tuple[int, tuple[tuple[str, datetime], ...]]:
-    repeated = (
-        select(readings.c.time, readings.c.series_id)
-        .where(readings.c.time.between(first, last))
-        .group_by(readings.c.time, readings.c.series_id)
-        .having(func.count() > 1, func.max(readings.c.batch_id) == batch_id)
-        .subquery()
-    )
     rows = connection.execute(
-        select(series.c.tag, repeated.c.time, func.count().over())
-        .join(series, series.c.id == repeated.c.series_id)
-        .order_by(repeated.c.time, series.c.tag)
+        select(series.c.tag, readings.c.time, func.count().over())
+        .join(series, series.c.id == readings.c.series_id)
+        .where(readings.c.time.between(first, last))
+        .group_by(readings.c.time, series.c.tag)
+        .having(
+            func.min(readings.c.value) < func.max(readings.c.value), func.max(readings.c.batch_id) == batch_id
+        )
+        .order_by(readings.c.time, series.c.tag)
         .limit(_CONFLICTS_NAMED)
     ).all()
     return (rows[0][2] if rows else 0), tuple((tag, time) for tag, time, _ in rows)
@@ -130,6 +134,20 @@ def _conflicts(
 
 def has_digest(connection: Connection, digest: str) -> bool:
     return connection.scalar(select(batches.c.id).where(batches.c.digest == digest).limit(1)) is not None
+
+
+def last_batch(connection: Connection) -> int:
+    """Batches commit in the order of their numbers."""
+    return connection.scalar(select(func.max(batches.c.id))) or 0
+
+
+def loaded_since(connection: Connection, batch: int, first: datetime, last: datetime) -> bool:
+    """Whether a file or a request after that batch has reached into a span. A pull is neither."""
+    loaded = (batches.c.received_by != PULLED_BY) | batches.c.digest.is_not(None)
+    query = select(batches.c.id).where(
+        batches.c.id > batch, batches.c.first_at <= last, batches.c.last_at >= first
+    )
+    return connection.scalar(query.where(loaded).limit(1)) is not None
 
 
 def first_time(connection: Connection) -> datetime | None:

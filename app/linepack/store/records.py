@@ -8,7 +8,7 @@ from datetime import date
 from typing import Any, TypeVar
 
 import numpy as np
-from sqlalchemy import Select, and_, exists, insert, or_, select
+from sqlalchemy import Select, and_, exists, func, insert, or_, select
 
 from linepack.model.encoding import to_json
 from linepack.model.gasday import from_microseconds, to_microseconds
@@ -104,6 +104,11 @@ def find(connection: Connection, day: date, revision: int | None = None) -> Revi
 def newest(connection: Connection, *, complete: bool = False) -> Revision | None:
     """The latest revision of the last stored day, or of the last day that is complete."""
     return _first(connection, _REVISIONS.where(_IS_LATEST, records.c.complete) if complete else _REVISIONS)
+
+
+def first_complete_day(connection: Connection) -> date | None:
+    first: date | None = connection.scalar(select(func.min(records.c.gas_day)).where(records.c.complete))
+    return first
 
 
 def newest_with_state(connection: Connection) -> Revision | None:

@@ -1,6 +1,6 @@
 """The energy balance (Art. 52)."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request
@@ -20,8 +20,11 @@ class BalanceAdjustment(BaseModel):
     """A prior-period adjustment: how a day's figures moved when an approved record was changed."""
 
     gas_day: date
+    approved_at: datetime | None = about("Null while the change awaits its approval.")
     previous_opening_revision: int
     previous_closing_revision: int
+    opening_revision: int
+    closing_revision: int
     line_pack_change_mwh: Number
     entries_mwh: Number
     exits_mwh: Number

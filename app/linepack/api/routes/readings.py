@@ -78,6 +78,8 @@ def _from_json(body: bytes) -> tuple[Upload, ReadOptions]:
         rows = _LIST.validate_json(body) if is_list else _Wrapped.model_validate_json(body).readings
     except ValidationError as error:
         raise InputError("The readings are not valid.", validation_faults(error.errors())) from None
+    if not rows:
+        raise InputError("The request holds no readings. Send at least one.")
     return readings.rows_as_upload((row.tag, row.timestamp, row.value, row.quality, row.unit) for row in rows)
 
 

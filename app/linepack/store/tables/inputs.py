@@ -33,6 +33,8 @@ batches = Table(
     Column("digest", Text, index=True),  # of a file that must be taken only once
     Column("received_at", Moment, nullable=False),
     Column("received_by", Text, nullable=False),
+    Column("first_at", Moment),  # the span of its readings
+    Column("last_at", Moment),
 )
 
 # No foreign keys: checking them would double the time of a load, and their targets are never deleted.

@@ -26,6 +26,7 @@ attempts = Table(
     Column("outcome", Text, nullable=False),
     Column("revision", Integer),
     Column("message", Text, nullable=False),
+    Column("last_batch", Integer),  # of readings, when it began to read them
 )
 
 live_figures = Table(
