@@ -122,7 +122,7 @@ def _drop_redrawn(*sides: tuple[Network, Floats]) -> None:
         old, new = ((stretch == label) & (side_of == side) for side in (0, 1))
         ends = [np.bincount([*start[own], *end[own]], minlength=len(numbers)) % 2 for own in (old, new)]
         is_same_size = isclose(volumes_m3[0][rows[old]].sum(), volumes_m3[1][rows[new]].sum(), rel_tol=1e-6)
-        if is_same_size and np.array_equal(*ends):
+        if is_same_size and np.array_equal(ends[0], ends[1]):
             sides[0][1][rows[old]] = sides[1][1][rows[new]] = 0.0
 
 

@@ -47,10 +47,10 @@ def get_health(ctx: Context) -> Health:
             gas_day_age_s=(now - start_of(today)).total_seconds(),
             today_complete=newest is not None and newest.gas_day == today,
             last_attempt=attempts.latest(connection, today).get(today),
-            last_complete_day=newest and newest.gas_day,
-            last_complete_age_s=newest and (now - start_of(newest.gas_day)).total_seconds(),
+            last_complete_day=newest.gas_day if newest else None,
+            last_complete_age_s=(now - start_of(newest.gas_day)).total_seconds() if newest else None,
             heartbeat_at=heartbeat_at,
-            heartbeat_age_s=heartbeat_at and (now - heartbeat_at).total_seconds(),
+            heartbeat_age_s=(now - heartbeat_at).total_seconds() if heartbeat_at else None,
             attempts=attempts.count_by_outcome(connection),
             webhook_backlog=backlog(ctx, connection),
         )

@@ -29,7 +29,7 @@ from linepack.store.database import Connection
 
 EVENT_TYPES = (
     "record.created", "record.corrected", "record.approved", "state.changed", "forecast.updated",
-    "input.corrected", "register.loaded",
+    "input.corrected", "register.loaded", "nominations.loaded", "nominations.cleared",
 )  # fmt: skip
 _TIMEOUT_S = 15
 _LONGEST_WAIT_S = 3600
