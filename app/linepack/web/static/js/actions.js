@@ -1,8 +1,9 @@
 // What a dispatcher does to a day: run it, correct an input, approve it.
 import { post } from "./api.js";
 import { changesView } from "./changes.js";
+import { dateInput } from "./date-field.js";
 import { fill, h } from "./dom.js";
-import { date, number, precise } from "./format.js";
+import { date, number, reading, symbolOf } from "./format.js";
 import {
   answeringForm,
   checkbox,
@@ -26,7 +27,7 @@ const reasonInput = (required) => h("input", { required, maxlength: 2000, autoco
 
 /** With no `day`, the form asks for one. `done` is told when a run has been stored. */
 export function runForm(day, done) {
-  const dayInput = h("input", { type: "date", value: day ?? setup.today, max: setup.today, required: true });
+  const dayInput = dateInput(day ?? setup.today);
   const pull = checkbox(true);
   return answeringForm(
     [
@@ -80,14 +81,14 @@ export function openCorrection(record, chosenTag, refresh) {
   function adapt() {
     const input = inputs.get(tag.value);
     value.disabled = action.value !== "replace";
-    fill(valueName, t("correct.value"), input?.unit && ` (${input.unit})`);
+    fill(valueName, t("correct.value"), input?.unit && ` (${symbolOf(input.unit)})`);
     fill(
       present,
       input &&
         t("correct.present", {
           element: input.element,
           quantity: word("quantity", input.quantity),
-          value: `${precise(input.value)} ${input.unit}`,
+          value: reading(input),
           rule: word("rule", input.rule),
         }),
     );
@@ -128,10 +129,15 @@ export function openCorrection(record, chosenTag, refresh) {
 }
 
 function effect(record, preview, { tag, value }) {
-  const unit = preview.inputs.find((input) => input.tag === tag)?.unit ?? "";
+  const unit = preview.inputs.find((input) => input.tag === tag)?.unit;
   const known = new Set(record.warnings.map((warning) => warning.message));
   return [
-    note("info", t("correct.not_saved"), " ", value != null && h("b", `${tag} = ${precise(value)} ${unit}`)),
+    note(
+      "info",
+      t("correct.not_saved"),
+      " ",
+      value != null && h("b", `${tag} = ${reading({ value, unit })}`),
+    ),
     changesView(record, preview, preview.changes),
     notices(
       preview.warnings.filter(

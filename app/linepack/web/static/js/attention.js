@@ -45,7 +45,7 @@ function* ofTheGas({ record, live, isLiveStale, forecast }) {
     yield [
       "warn",
       t("attention.breach", { node, when, what }),
-      link("/what-if", { study: "outage" }, t("attention.study")),
+      link("/what-if", { study: "outage", base: "live" }, t("attention.study")),
     ];
   }
   for (const warning of forecast?.warnings ?? [])

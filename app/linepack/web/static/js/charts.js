@@ -1,7 +1,7 @@
 // Plotly, loaded by the first chart that needs it, and set to the page's language and colours.
 import { BOUNDS, bandsOf } from "./bands.js";
 import { addDays, daysBetween } from "./days.js";
-import { colour, fill, h } from "./dom.js";
+import { colour, fill, h, rem } from "./dom.js";
 import { amount, date, shortMonth } from "./format.js";
 import { problemBox } from "./parts.js";
 import { language, setup } from "./setup.js";
@@ -47,7 +47,6 @@ function register(Plotly) {
 }
 
 function styled(layout) {
-  const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
   const axis = ({ title, ...given } = {}) => ({
     gridcolor: colour("grid"),
     linecolor: colour("line"),
@@ -60,7 +59,7 @@ function styled(layout) {
     ...given,
   });
   return {
-    font: { family: getComputedStyle(document.body).fontFamily, size: 0.8 * rem, color: colour("muted") },
+    font: { family: getComputedStyle(document.body).fontFamily, size: 0.8 * rem(), color: colour("muted") },
     paper_bgcolor: "transparent",
     plot_bgcolor: "transparent",
     margin: { l: 8, r: 8, t: 8, b: 8 },
@@ -142,16 +141,16 @@ export function bandLayout(spans, yaxis) {
   );
   const annotations = bandsOf(spans.at(-1)?.system ?? {}, floor, ceiling)
     .filter(([, from, to]) => to - from > 0.05 * (ceiling - floor))
-    .map(([state, , to]) => ({
+    .map(([state, from, to]) => ({
       text: word("state", state),
       xref: "paper",
       x: 1,
-      y: inMillions(to),
-      xanchor: "right",
-      yanchor: "top",
+      y: inMillions((from + to) / 2),
+      xanchor: "left",
       showarrow: false,
     }));
-  return { shapes, annotations, yaxis: { ...yaxis, showgrid: !shapes.length } };
+  const margin = { l: 8, r: shapes.length ? 4.4 * rem() : 8, t: 8, b: 8 };
+  return { shapes, annotations, margin, yaxis: { ...yaxis, showgrid: !shapes.length } };
 }
 
 export const line = (name, x, y, tint = "accent", style = {}) => ({

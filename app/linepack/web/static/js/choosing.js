@@ -1,5 +1,6 @@
 // Choosing the day or period that a page shows, and what to say when there is nothing to show.
 import { find, get, list } from "./api.js";
+import { dateInput } from "./date-field.js";
 import { addDays, isDay, periodOf } from "./days.js";
 import { h } from "./dom.js";
 import { date, month } from "./format.js";
@@ -18,11 +19,14 @@ export async function lastDay() {
   return (await get("/status")).last_complete_day ?? setup.today;
 }
 
-const toDay = (day) => here({ day, revision: null, before: null });
+const toDay = (day) => here({ day, revision: null });
 const step = (day, text, title) => h("a.button", { href: toDay(day), "aria-label": title, title }, text);
 
 export function dayPicker(day) {
-  const input = h("input", { type: "date", value: day, required: true, "aria-label": t("field.gas_day") });
+  const input = dateInput(day, {
+    title: t("field.gas_day"),
+    onpick: (picked) => location.assign(toDay(picked)),
+  });
   const onsubmit = (event) => {
     event.preventDefault();
     location.assign(toDay(input.value));
@@ -32,7 +36,7 @@ export function dayPicker(day) {
     { onsubmit },
     step(addDays(day, -1), "‹", t("common.earlier")),
     input,
-    h("button", t("common.show")),
+
     step(addDays(day, 1), "›", t("common.later")),
   );
 }

@@ -27,3 +27,4 @@ export function fill(element, ...children) {
 export const byId = (rows) => new Map(rows.map((row) => [row.id, row]));
 export const colour = (name) =>
   getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+export const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);

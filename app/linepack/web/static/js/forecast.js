@@ -1,7 +1,7 @@
 // The running gas day: its hourly figures so far, and the forecast of its closing.
 import { bandLayout, chart, hover, inMillions, line, volumeAxis } from "./charts.js";
 import { HOUR_MS, addDays, startOf } from "./days.js";
-import { colour } from "./dom.js";
+import { colour, h } from "./dom.js";
 import { amount, change, figure, number, time } from "./format.js";
 import { badge, bigFigure, card, muted, tile } from "./parts.js";
 import { t, word } from "./texts.js";
@@ -68,7 +68,7 @@ export function gasDayCard(day, hours, forecast, system) {
   }
   const tickvals = [0, 4, 8, 12, 16, 20, length];
   const xaxis = {
-    range: [-0.4, length + 3],
+    range: [-0.4, length + 0.6],
     tickvals,
     ticktext: tickvals.map((hour) => time(start + hour * HOUR_MS)),
     zeroline: false,
@@ -96,5 +96,5 @@ function footnote({ measured_at, nominated_points, points, method, track_record:
       days: number(track.days),
       error: amount("error_sm3", track.mean_absolute_error_sm3),
     });
-  return muted(basis, " ", word("forecast_method", method), " ", record);
+  return h("small.muted", basis, " ", word("forecast_method", method), " ", record);
 }

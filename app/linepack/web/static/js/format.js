@@ -23,7 +23,7 @@ const UNITS = [
   ["_pct", "%", 1],
   ["_rpm", "rpm", 0],
   ["_km", "km", 1],
-  ["_mm", "mm", 0],
+  ["_mm", "mm", 1],
   ["_c", "°C", 1],
   ["_k", "K", 2],
   ["_h", "h", 1],
@@ -55,6 +55,19 @@ export const change = (name, value) =>
   formatted(value, { ...fixed(decimalsOf(name)), signDisplay: "exceptZero" });
 export const amount = (name, value, write = figure) =>
   value == null ? UNKNOWN : `${write(name, value)}\u00a0${unitOf(name)}`.trim();
+const SYMBOLS = {
+  Sm3: "Sm³",
+  "Sm3/h": "Sm³/h",
+  "kWh/Sm3": "kWh/Sm³",
+  "kg/m3": "kg/m³",
+  m2: "m²",
+  "bar2/(Sm3/h)2": "bar²/(Sm³/h)²",
+  degC: "°C",
+};
+export const symbolOf = (unit) => (Object.hasOwn(SYMBOLS, unit) ? SYMBOLS[unit] : (unit ?? ""));
+/** A value that names its own unit. */
+export const reading = ({ value, unit }) =>
+  value == null ? UNKNOWN : `${precise(value)} ${symbolOf(unit)}`.trim();
 export const difference = (before, after) => (before == null || after == null ? null : after - before);
 
 /**

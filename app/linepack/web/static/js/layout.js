@@ -64,7 +64,7 @@ function distancesFrom(source, neighbours) {
       queue.push(other);
     }
   }
-  const beyond = Math.max(distance[queue.at(-1)] + 1, Math.sqrt(neighbours.length) / 2);
+  const beyond = Math.max(distance[queue.at(-1)] + 1, Math.sqrt(neighbours.length));
   return distance.map((each) => (each === Infinity ? beyond : each));
 }
 

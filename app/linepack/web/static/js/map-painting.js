@@ -1,5 +1,5 @@
 // Painting the network on a canvas, which stays quick with thousands of pipes.
-import { colour } from "./dom.js";
+import { colour, rem } from "./dom.js";
 
 const MOST_LABELS = 150;
 const PARALLEL_GAP_PX = 7;
@@ -49,8 +49,8 @@ export function paint(canvas, scene, toScreen) {
   }
   scene.classes.forEach((each, at) => stroke(pen, segments[at], each, thinning));
 
-  const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
-  const font = (size) => `${size * rem}px ${getComputedStyle(canvas).fontFamily}`;
+  const em = rem();
+  const font = (size) => `${size * em}px ${getComputedStyle(canvas).fontFamily}`;
   const write = (text, x, y) => {
     pen.strokeText(text, x, y);
     pen.fillText(text, x, y);
@@ -75,13 +75,13 @@ export function paint(canvas, scene, toScreen) {
     const [x, y] = toScreen(place);
     if (!inView([x, y]) || boxes.length >= MOST_LABELS) continue;
     const length = pen.measureText(name).width;
-    const box = { left: Math.min(x + 7, width - length - 2), length, y: y - 0.65 * rem };
+    const box = { left: Math.min(x + 7, width - length - 2), length, y: y - 0.65 * em };
     if (
       boxes.some(
         (other) =>
-          Math.abs(other.y - box.y) < 1.3 * rem &&
-          box.left < other.left + other.length + rem &&
-          other.left < box.left + length + rem,
+          Math.abs(other.y - box.y) < 1.3 * em &&
+          box.left < other.left + other.length + em &&
+          other.left < box.left + length + em,
       )
     )
       continue;

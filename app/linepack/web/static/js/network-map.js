@@ -9,7 +9,7 @@ import { fillPct, methodOf } from "./pipe-columns.js";
 import { t, word } from "./texts.js";
 
 const REACH_PX = 14;
-const MARGIN_PX = 36;
+const SHARE_FILLED = 0.9; // of the canvas, when the whole network is shown
 const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 function sceneOf(network, pipes, places) {
@@ -39,7 +39,9 @@ function sceneOf(network, pipes, places) {
     links,
     symbols: [
       ...[...entries].map((node) => ({ kind: "entry", place: places.get(node) })),
-      ...links.filter((link) => SYMBOLS[link.kind]).map((link) => ({ kind: link.kind, place: middle(link) })),
+      ...["regulator", "compressor"].flatMap((kind) =>
+        links.filter((link) => link.kind === kind).map((link) => ({ kind, place: middle(link) })),
+      ),
     ],
     labels: [...network.nodes]
       .sort((a, b) => rank(b) - rank(a))
@@ -77,10 +79,8 @@ export function networkMap(network, pipes, onChoose = () => {}) {
 
   const scale = () =>
     view.zoom *
-    Math.min(
-      (size[0] - 2 * MARGIN_PX) / (xs.at(-1) - xs[0] || 1),
-      (size[1] - 2 * MARGIN_PX) / (ys.at(-1) - ys[0] || 1),
-    );
+    SHARE_FILLED *
+    Math.min(size[0] / (xs.at(-1) - xs[0] || 1), size[1] / (ys.at(-1) - ys[0] || 1));
   const projection =
     (factor = scale()) =>
     (place) => [size[0] / 2 + (place[0] - view.x) * factor, size[1] / 2 + (place[1] - view.y) * factor];
@@ -233,6 +233,9 @@ function followPointers(canvas, { pan, zoom, hover, tap }) {
   canvas.addEventListener(
     "wheel",
     (event) => {
+      // On a long page the wheel scrolls, until the map has been clicked.
+      if (document.activeElement !== canvas && document.documentElement.scrollHeight > 1.2 * innerHeight)
+        return;
       event.preventDefault();
       zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), pointOf(event));
     },

@@ -14,10 +14,11 @@ const TONES = {
   warn: ["pre_alert", "island", "limits_violated"],
 };
 export const toneOf = (value) => Object.keys(TONES).find((tone) => TONES[tone].includes(value)) ?? "bad";
-export const sign = (tone) => h(`span.sign.${tone}`, { "aria-hidden": "true" }, SIGNS[tone]);
+export const sign = (tone, mark = SIGNS[tone]) => h(`span.sign.${tone}`, { "aria-hidden": "true" }, mark);
+export const signOf = (value) => sign(toneOf(value), { incomplete: "◐", missing: "?" }[value]);
 
 export function badge(group, value) {
-  return value == null ? "—" : h(`span.badge.${toneOf(value)}`, sign(toneOf(value)), word(group, value));
+  return value == null ? "—" : h(`span.badge.${toneOf(value)}`, signOf(value), word(group, value));
 }
 
 /** What a field of the API is called, without its unit. */

@@ -30,7 +30,11 @@ export const methodColumn = () => ({
   value: methodOf,
   show: (pipe) => [pipe.method == null && sign("bad"), methodOf(pipe)],
 });
-export const fillColumn = () => ({ ...numberColumn("fill_pct", { value: fillPct }), show: fillCell });
+export const fillColumn = () => ({
+  ...numberColumn("fill_pct", { value: fillPct }),
+  unit: "",
+  show: fillCell,
+});
 
 export function flowColumn() {
   const column = numberColumn("flow_sm3_h");

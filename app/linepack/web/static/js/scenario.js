@@ -1,6 +1,6 @@
 // The rows in which a what-if's changes are written.
 import { byId, fill, h } from "./dom.js";
-import { amount } from "./format.js";
+import { amount, symbolOf } from "./format.js";
 import { field, numberIn, numberInput, select, suggestions, words } from "./forms.js";
 import { button } from "./parts.js";
 import { t, word } from "./texts.js";
@@ -16,7 +16,6 @@ const QUANTITIES = {
   node: { pressure: "bara" },
   system: { temperature: "degC", min_pressure: "bara" },
 };
-const SYMBOLS = { "Sm3/h": "Sm³/h", degC: "°C" };
 
 /** Returns { element, add(preset), changes() }. With `isTimed`, each change has its hour. */
 export function scenarioEditor(network, record, isTimed) {
@@ -60,8 +59,7 @@ export function scenarioEditor(network, record, isTimed) {
     function offerValue() {
       const unit = units[quantity.value];
       const flow = quantity.value === "flow" ? points.get(element.value)?.flow_sm3_h : null;
-      const about =
-        flow != null ? t("study.flow_was", { flow: amount("flow_sm3_h", flow) }) : (SYMBOLS[unit] ?? unit);
+      const about = flow != null ? t("study.flow_was", { flow: amount("flow_sm3_h", flow) }) : symbolOf(unit);
       fill(
         valueField,
         field([t("correct.value"), about && ` (${about})`], quantity.value === "state" ? state : value),

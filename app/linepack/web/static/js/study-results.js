@@ -158,6 +158,7 @@ export function transientResult(network, result, unchanged, system) {
     [{ x0: 0, x1: hours, system }],
     volumeAxis([result, unchanged].flatMap((run) => run?.series.map((row) => row.line_pack_sm3) ?? [])),
   );
+  const comparable = unchanged?.time_h === result.time_h ? unchanged : null;
   const hasMinimum = result.series.some((row) => row.least_margin_bar != null);
   const pressure = hasMinimum ? "least_margin_bar" : "lowest_pressure_bara";
   return [
@@ -171,8 +172,9 @@ export function transientResult(network, result, unchanged, system) {
         h("p.figure", h("strong", lasts(result))),
         unchanged && muted(`${t("study.unchanged")}: ${lasts(unchanged)}`),
       ),
-      systemTiles(result, unchanged?.time_h === result.time_h ? unchanged : null),
+      systemTiles(result, comparable),
     ),
+    muted(t("study.at_end", { hours: amount("time_h", result.time_h) })),
     columns(
       card(
         label("line_pack_sm3"),
@@ -196,6 +198,6 @@ export function transientResult(network, result, unchanged, system) {
           { pageSize: 10 },
         ),
       ),
-    stateCards(network, result, unchanged?.time_h === result.time_h ? unchanged : null),
+    stateCards(network, result, comparable),
   ];
 }

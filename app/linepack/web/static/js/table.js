@@ -60,7 +60,7 @@ function ordered(rows, column, direction) {
     .map(([, row]) => row);
 }
 
-export function dataTable(given, rows, { pageSize = 15, search = "" } = {}) {
+export function dataTable(given, rows, { pageSize = 15 } = {}) {
   const columns = expanded(given);
   const searched = columns.filter((column) => column.value && !column.numeric);
   const texts = new Map(
@@ -69,7 +69,7 @@ export function dataTable(given, rows, { pageSize = 15, search = "" } = {}) {
   const [body, count] = [h("tbody"), h("span.muted", { role: "status" })];
   const box = h("input", {
     type: "search",
-    value: search,
+
     placeholder: t("table.search"),
     "aria-label": t("table.search"),
     oninput: () => show(0),
@@ -115,7 +115,7 @@ export function dataTable(given, rows, { pageSize = 15, search = "" } = {}) {
   show(0);
   return h(
     "div.stack",
-    rows.length > pageSize || search ? h("div.table-tools", box, h("div.tools", count, back, forth)) : null,
+    rows.length > pageSize && h("div.table-tools", box, h("div.tools", count, back, forth)),
     frame(headers, body),
     nothing,
   );

@@ -1,5 +1,6 @@
 // Uploading files. The server first says what it has understood; nothing is stored until that is confirmed.
 import { post } from "./api.js";
+import { dateInput } from "./date-field.js";
 import { h } from "./dom.js";
 import { amount, date, moment, number } from "./format.js";
 import { answeringForm, confirmation, field, row, select, submit, words } from "./forms.js";
@@ -90,7 +91,7 @@ export function uploadForm(kind, done) {
     t("upload.options"),
     row(Object.entries(controls).map(([name, control]) => field(t(`option.${name}`), control))),
   );
-  if (day) controls[day] = h("input", { type: "date" });
+  if (day) controls[day] = dateInput(null, { required: false });
   const fields = [
     muted(t(`upload.${kind}_help`)),
     row(field(t("upload.files"), files), day && field(t(`upload.${day}`), controls[day])),

@@ -4,7 +4,7 @@ import { askedDay, periodPicker } from "../choosing.js";
 import { addDays, daysBetween, periodOf } from "../days.js";
 import { h } from "../dom.js";
 import { amount, longDate, number, weekday } from "../format.js";
-import { badge, heading, sign, toneOf } from "../parts.js";
+import { badge, heading, signOf, toneOf } from "../parts.js";
 import { address, setup } from "../setup.js";
 import { t, word } from "../texts.js";
 
@@ -58,7 +58,7 @@ function cell(day, status, record) {
     `a.day.${toneOf(status)}`,
     { href: address("/record", { day }), "aria-current": day === setup.today && "date" },
     h("span.unseen", longDate(day)),
-    h("span.day-top", dayNumber, h("span", sign(toneOf(status)), h("span.wide", word("status", status)))),
+    h("span.day-top", dayNumber, h("span", signOf(status), h("span.wide", word("status", status)))),
     record?.system.line_pack_sm3 != null &&
       h("span.wide", amount("line_pack_sm3", record.system.line_pack_sm3)),
     record &&

@@ -49,6 +49,7 @@ export async function draw() {
     day.warnings.length > 0 && card(t("record.warnings"), notices(day.warnings)),
     card(t("compressors.advice"), muted(t("compressors.advice_help")), adviceForm(record, showStations)),
     stations,
+    muted(t("compressors.inferred")),
   ];
 }
 
@@ -215,6 +216,8 @@ function mapChart(station, map, advised) {
     y: points.head_kj_kg.at(-1),
     text: amount("speed_rpm", points.speed_rpm[0]),
     xanchor: "left",
+    yanchor: "top",
+    yshift: 3,
     showarrow: false,
   }));
   return chart(`${station.id}: ${t("compressors.envelope")}`, traces, {

@@ -4,7 +4,7 @@ import { list } from "../api.js";
 import { lastDay } from "../choosing.js";
 import { periodOf } from "../days.js";
 import { fill, h } from "../dom.js";
-import { exportForm } from "../downloads.js";
+import { exportForm, verificationForm } from "../downloads.js";
 import { date, moment } from "../format.js";
 import { card, heading, later, muted, note } from "../parts.js";
 import { may } from "../setup.js";
@@ -33,6 +33,7 @@ export async function draw() {
         "div.stack",
         may("dispatcher") && card(t("data.run"), runForm(null, lookNow)),
         card(t("export.title"), exportForm(periodOf("month", day)[0], day)),
+        may("auditor") && card(t("verify.title"), verificationForm()),
         card(t("data.versions"), versions),
       ),
     ),

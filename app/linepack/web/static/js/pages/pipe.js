@@ -48,10 +48,7 @@ export async function draw() {
           [t("pipe.history"), tabs("span", Object.keys(SPANS))],
           later(() => history(path, day)),
         ),
-        card(
-          t("explain.title"),
-          later(() => explanationView(day, pipe.revision, id)),
-        ),
+        card(t("explain.title"), explanationView(day, pipe.revision, id)),
       ),
     ),
   ];

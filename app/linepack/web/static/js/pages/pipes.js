@@ -14,19 +14,19 @@ export async function draw() {
   const rows = record.pipes.map((pipe) => ({ ...register.get(pipe.id), ...pipe }));
   const columns = [
     idColumn(record.gas_day, asked("revision")),
-    textColumn("zone"),
-    rows.some((row) => row.group) && textColumn("group"),
-    methodColumn(),
+    "line_pack_sm3",
+    fillColumn(),
     "inlet_pressure_bara",
     "outlet_pressure_bara",
     "mean_pressure_bara",
     flowColumn(),
     "velocity_m_s",
-    "line_pack_sm3",
-    fillColumn(),
+    methodColumn(),
+    textColumn("zone"),
+    rows.some((row) => row.group) && textColumn("group"),
   ];
   return [
     recordHeading(t("page.pipes"), record),
-    h("section.card", dataTable(columns, rows, { pageSize: 50, search: asked("search") ?? "" })),
+    h("section.card", dataTable(columns, rows, { pageSize: 50 })),
   ];
 }

@@ -38,7 +38,7 @@ export async function draw() {
       muted(t("storage.help")),
       reachable.reason && note("warn", english(reachable.reason)),
       h(
-        "div.columns",
+        "div.columns.tight",
         limitsTable("storage.stops_filling", reachable.max_limits),
         limitsTable("storage.stops_emptying", reachable.min_limits),
       ),

@@ -126,7 +126,7 @@ function linePackCard({ record, live, forecast, status }, system) {
   const last = status.last_complete_day;
   const fromOptimum = difference(own.optimal_line_pack_sm3, own.line_pack_sm3);
   return card(
-    t("today.line_pack"),
+    [t("today.line_pack"), own.line_pack_sm3 != null && badge("status", record.status)],
     h(
       "div.hero",
       bigFigure("line_pack_sm3", own.line_pack_sm3),
@@ -192,6 +192,16 @@ function liveTile({ live, isLiveStale, record }) {
   return tile(
     t("today.live", { time: time(live.measured_at) }),
     bigFigure("line_pack_sm3", live.system.line_pack_sm3),
-    muted(state, " ", moved != null && t("today.since_seven", { change: change("line_pack_sm3", moved) })),
+    muted(
+      state,
+      " ",
+      moved != null &&
+        h(
+          "span",
+          { title: t("today.since_seven") },
+          change("line_pack_sm3", moved),
+          h("span.unseen", t("today.since_seven")),
+        ),
+    ),
   );
 }

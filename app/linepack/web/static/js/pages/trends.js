@@ -5,6 +5,7 @@ import { askedDay, askedOf, lastDay, periodPicker, tabs } from "../choosing.js";
 import { daysBetween, periodOf } from "../days.js";
 import { date, number, unitOf } from "../format.js";
 import { badge, bigFigure, card, columns, heading, label, link, muted, note, tile, tiles } from "../parts.js";
+import { setup } from "../setup.js";
 import { dataTable, plainColumn, textColumn } from "../table.js";
 import { t } from "../texts.js";
 
@@ -13,7 +14,8 @@ const ALSO = ["energy_mwh", "inflow_sm3_h", "mean_pressure_bara", "gcv_kwh_sm3"]
 
 export async function draw() {
   const [period, day] = [askedOf("period", PERIODS), askedDay() ?? (await lastDay())];
-  const [first, last] = periodOf(period, day);
+  const [first, end] = periodOf(period, day);
+  const last = first <= setup.today && setup.today < end ? setup.today : end;
   const records = await list("/days", { from: first, to: last });
   const title = heading(t("page.trends"), tabs("period", PERIODS), periodPicker(period, day));
   if (!records.length) return [title, note("info", t("trends.none"))];

@@ -16,6 +16,7 @@ import {
 } from "../forms.js";
 import { card, heading, muted } from "../parts.js";
 import { scenarioEditor } from "../scenario.js";
+import { asked } from "../setup.js";
 import { steadyResult, transientResult } from "../study-results.js";
 import { t } from "../texts.js";
 
@@ -31,11 +32,15 @@ export async function draw() {
   const [largest] = record.points
     .filter((point) => point.direction === "entry")
     .sort((a, b) => b.flow_sm3_h - a.flow_sm3_h);
-  editor.add(isOutage && largest ? { element: largest.id, value: "0" } : {});
-  const base = select([
-    ["day", t("study.from_day", { day: date(record.gas_day) })],
-    ["live", t("study.from_live")],
-  ]);
+  // From a breach in the forecast, the first question is what happens if nothing is done.
+  if (!asked("base")) editor.add(isOutage && largest ? { element: largest.id, value: "0" } : {});
+  const base = select(
+    [
+      ["day", t("study.from_day", { day: date(record.gas_day) })],
+      ["live", t("study.from_live")],
+    ],
+    asked("base"),
+  );
   const [hours, margin, outages] = [numberInput("24"), checkbox(), checkbox()];
 
   async function solve() {
