@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, ExitStack
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager, ExitStack, suppress
 from dataclasses import asdict
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -58,10 +60,13 @@ class StoredLedger:
 
     def revision(self, day: date, number: int) -> tuple[Revision, Record, bytes]:
         with audit.isolated(self.connection):
-            found = records.find(self.connection, day, number)
-            if found is None:
-                raise ValueError("its day or its number is mangled")
-            return found, records.load(self.connection, found), records.inputs(self.connection, found.id)
+            return _loaded(self.connection, self._find(day, number))
+
+    def _find(self, day: date, number: int) -> Revision:
+        found = records.find(self.connection, day, number)
+        if found is None:
+            raise ValueError("its day or its number is mangled")
+        return found
 
     def check_sources(self, case: Case) -> Iterable[str]:
         with audit.isolated(self.connection):
@@ -70,6 +75,40 @@ class StoredLedger:
     def check_storage(self, head: Head) -> Iterable[Damage]:
         with audit.isolated(self.connection):
             return [Damage("stray_rows", None, None, message) for message in audit.strays(self.connection)]
+
+
+def _loaded(connection: Connection, revision: Revision) -> tuple[Revision, Record, bytes]:
+    return revision, records.load(connection, revision), records.inputs(connection, revision.id)
+
+
+class _ReadingAhead(StoredLedger):
+    """The database gathers the next record while this one is checked.
+
+    A revision's figures and inputs never change, so they need not come from the same view.
+    """
+
+    def __init__(self, connection: Connection, other: Connection, thread: Executor) -> None:
+        super().__init__(connection)
+        self.other, self.thread = other, thread
+        self.following: dict[tuple[date, int], tuple[date, int]] = {}
+        self.ordered: dict[tuple[date, int], Future[tuple[Revision, Record, bytes]]] = {}
+
+    def keys(self, first: date, last: date) -> Sequence[tuple[date, int]]:
+        keys = super().keys(first, last)
+        self.following = dict(pairwise(keys))
+        return keys
+
+    def revision(self, day: date, number: int) -> tuple[Revision, Record, bytes]:
+        ordered = self.ordered.pop((day, number), None)
+        if following := self.following.get((day, number)):
+            # If it is mangled, that is found again and reported when its turn comes.
+            with suppress(Exception), audit.isolated(self.connection):
+                self.ordered[following] = self.thread.submit(self._load, self._find(*following))
+        return ordered.result() if ordered else super().revision(day, number)
+
+    def _load(self, revision: Revision) -> tuple[Revision, Record, bytes]:
+        with audit.isolated(self.other):
+            return _loaded(self.other, revision)
 
 
 def parse_head(text: str | None) -> Head | None:
@@ -93,8 +132,12 @@ def verify_database(
     """In one unchanging view and with no lock, so that the 07:00 job can write meanwhile."""
     kept, period = parse_head(head), (first or FIRST_DAY, last or LAST_DAY)
     check_order(*period)
-    with ctx.database.reading() as connection:
-        report = verify(StoredLedger(connection), *period, kept, advance)
+    with (
+        ctx.database.reading() as connection,
+        ctx.database.reading() as other,
+        ThreadPoolExecutor(1) as thread,
+    ):
+        report = verify(_ReadingAhead(connection, other, thread), *period, kept, advance)
     return _document(report, "database", first, last, kept, ctx.demo)
 
 
