@@ -10,9 +10,6 @@ from linepack.hydraulics.steady import solve_steady
 from linepack.model.network import Network
 from linepack.model.scenario import NetworkState, Scenario
 
-# A compressor that trips lets the gas by; the others stop it.
-_STATE_WHEN_OUT = {"valve": "closed", "regulator": "closed", "compressor": "bypass"}
-
 
 @dataclass(frozen=True, eq=False)
 class Outage:
@@ -22,19 +19,38 @@ class Outage:
 
 
 def each_outage(network: Network, scenario: Scenario, intact: NetworkState) -> Iterator[Outage]:
-    """A link that is out already is passed over."""
-    for row, kind in enumerate(network.links.kind):
-        out = _STATE_WHEN_OUT.get(kind)
-        if out is None or intact.link_state[row] in (out, "closed"):
+    """A link that is out already is passed over.
+
+    A compressor that trips lets the gas by through a non-return valve. That stays shut where
+    something else, such as a station in parallel, keeps the outlet above the inlet.
+    """
+    links = network.links
+    for row, kind in enumerate(links.kind):
+        is_compressor = kind == "compressor"
+        already_out = ("closed", "bypass") if is_compressor else ("closed",)
+        if kind == "resistor" or intact.link_state[row] in already_out:
             continue
-        link_state = scenario.link_state.copy()
-        link_state[row] = out
-        changed = replace(scenario, link_state=link_state)
-        try:
-            result: NetworkState | NoResultError = solve_steady(network, changed, intact)
-        except NoResultError as error:
-            result = error
-        yield Outage(row, changed, result)
+        outage = _solved_with(network, scenario, intact, row, "closed")
+        if is_compressor and not _holds_gas_back(network, outage):
+            outage = _solved_with(network, scenario, intact, row, "bypass")
+        yield outage
+
+
+def _solved_with(network: Network, scenario: Scenario, intact: NetworkState, row: int, state: str) -> Outage:
+    link_state = scenario.link_state.copy()
+    link_state[row] = state
+    changed = replace(scenario, link_state=link_state)
+    try:
+        return Outage(row, changed, solve_steady(network, changed, intact))
+    except NoResultError as error:
+        return Outage(row, changed, error)
+
+
+def _holds_gas_back(network: Network, outage: Outage) -> bool:
+    if isinstance(outage.result, NoResultError):
+        return False
+    pressure_pa, links = outage.result.node_pressure_pa, network.links
+    return bool(pressure_pa[links.to_node[outage.link]] > pressure_pa[links.from_node[outage.link]])
 
 
 def undelivered_sm3_s(network: Network, scenario: Scenario, state: NetworkState) -> float:

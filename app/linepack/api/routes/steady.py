@@ -34,7 +34,9 @@ class Margin(BaseModel):
 class Outage(BaseModel):
     id: str
     kind: str
-    state: Literal["closed", "bypass"] = about("A compressor that is out is bypassed.", "closed")
+    state: Literal["closed", "bypass"] = about(
+        "A compressor that is out is bypassed, unless its outlet stays above its inlet.", "closed"
+    )
     status: Literal["ok", "island", "limits_violated", "supply_lost", "infeasible"]
     lowest_pressure_bara: Number
     lowest_pressure_node: str | None
