@@ -49,6 +49,14 @@ def test_slow_flow_is_poiseuille():
     assert 2e5**2 - law.outlet_pressure(one(2e5), flow) ** 2 == pytest.approx(drop * rounding, rel=1e-9)
 
 
+def test_the_speed_of_sound_bounds_the_flow():
+    law = law_of(gas=METHANE, formulas=IDEAL)
+    sound_m_s, density = math.sqrt(R_METHANE * 283.15), 10e5 / (R_METHANE * 283.15)
+    sonic = sound_m_s * density * math.pi / 4 * 0.25 / RHO_METHANE
+    found = [law.is_subsonic(one(10e5), one(share * sonic))[0] for share in (0.99, 1.01, -1.01, math.nan)]
+    assert found == [True, False, False, False]
+
+
 def test_still_gas_follows_the_barometric_formula():
     law = law_of(rise_m=500, gas=METHANE, formulas=Formulas(fixed_z=0.9))
     top_pa = 50e5 * math.exp(-9.81 * 500 / (0.9 * R_METHANE * 283.15))

@@ -18,10 +18,10 @@ from linepack.hydraulics.compressors.maps import surface
 from linepack.model.network import Maps, Network
 from linepack.model.notice import Notice, listing
 from linepack.model.table import Floats
+from linepack.physics.constants import KILO
 
 _SPEED_LINES, _POINTS_A_LINE = 5, 7
 _FLOWS_M3_S = np.geomspace(1e-3, 1e2, 8000)  # where a speed line's ends are looked for
-_J_PER_KJ = 1e3
 _AMBIENT_C = 15.0
 _PLAUSIBLE_DRIVER_EFFICIENCY = (0.05, 1.0)  # GasLib fills the fuel curve of some drives with a placeholder
 
@@ -175,7 +175,7 @@ def _test_points(name: str, curves: _Curves) -> Maps:
         map=[name] * len(speed_rpm),
         speed_rpm=speed_rpm,
         inlet_flow_m3_s=flow_m3_s,
-        head_j_kg=_biquadratic(curves.head_kj_kg, flow_m3_s, speed_rpm) * _J_PER_KJ,
+        head_j_kg=_biquadratic(curves.head_kj_kg, flow_m3_s, speed_rpm) * KILO,
         efficiency=_biquadratic(curves.efficiency, flow_m3_s, speed_rpm),
     )
     if faults := faults_of(name, points):

@@ -15,8 +15,8 @@ from linepack.model.network import Network, Pipes
 from linepack.model.notice import listing
 from linepack.model.table import Flags, Floats, Ints
 from linepack.physics import friction, pipe
-from linepack.physics.compressibility import Z_FORMULAS
-from linepack.physics.gas import standard_density
+from linepack.physics.compressibility import Z_FORMULAS, system_z
+from linepack.physics.gas import density, standard_density
 from linepack.physics.profile import integrated_line_pack
 
 _MAX_STEPS = 60
@@ -82,20 +82,21 @@ class PipeLaw:
         if self.formulas.friction_factor is None:
             raise InputError(
                 f"The friction method is fixed, but {listing(self.pipes.id[np.isnan(own)])} have no "
-                "friction factor. Set LINEPACK_FRICTION_FACTOR, or give each pipe a friction_factor."
+                "friction factor. Set LINEPACK_FRICTION_FACTOR (in a study, --friction-factor), "
+                "or give each pipe a friction_factor."
             )
         return np.where(np.isnan(own), self.formulas.friction_factor, own)
 
     @cached_property
     def _own_z_methods(self) -> dict[str, Ints]:
+        if self.formulas.fixed_z is not None:
+            return {}
         names = set(self.pipes.z_method.tolist()) - {"", self.formulas.z_method}
         return {name: np.flatnonzero(self.pipes.z_method == name) for name in sorted(names)}
 
     def z(self, pressure_pa: Floats) -> Floats:
         """Z at each pipe's temperature, by the pipe's own method or else the system's."""
-        if self.formulas.fixed_z is not None:
-            return np.where(np.isnan(pressure_pa), np.nan, self.formulas.fixed_z)
-        z = Z_FORMULAS[self.formulas.z_method](pressure_pa, self.temperature_k, self.gas)
+        z = system_z(pressure_pa, self.temperature_k, self.gas, self.formulas)
         for name, rows in self._own_z_methods.items():
             z[rows] = Z_FORMULAS[name](pressure_pa[rows], self.temperature_k[rows], self.gas)
         return z
@@ -157,6 +158,12 @@ class PipeLaw:
             if not unsettled.any():
                 break
         return np.where(unsettled, np.nan, np.sign(signed) * np.where(direct, laminar, flow))
+
+    def is_subsonic(self, pressure_pa: Floats, flow_sm3_s: Floats) -> Flags:
+        """Whether the gas at this pressure is slower than sound, v² < p/ρ. False where either is NaN."""
+        mass_flux = standard_density(self.gas) * flow_sm3_s / pipe.area(self.pipes.diameter_m)
+        density_kg_m3 = density(pressure_pa, self.temperature_k, self.z(pressure_pa), self.gas)
+        return mass_flux**2 < pressure_pa * density_kg_m3
 
     def outlet_pressure(self, inlet_pa: Floats, flow_sm3_s: Floats) -> Floats:
         """Pa at `to_node` (Art. 42). NaN where no pressure lets the pipe carry the flow."""

@@ -11,10 +11,10 @@ import numpy as np
 from linepack.errors import InputError
 from linepack.model.gas import COMPONENTS, Gas
 from linepack.model.table import Floats
+from linepack.physics.constants import KILO
 
 # Each equation was fitted with its own value, in J/(mol K).
 _MOLAR_GAS_CONSTANT = {"aga8_detail": 8.31451, "gerg2008": 8.314472}
-_PA_PER_KPA = 1e3
 _IDEAL_BELOW_PA = 1e-6  # pyaga8 refuses a vacuum
 _CRITICAL_Z = 0.29
 
@@ -49,11 +49,11 @@ def _z(method: str, pressure_pa: Floats, temperature_k: Floats, gas: Gas) -> Flo
     valid = np.isfinite(pressure_pa) & np.isfinite(temperature_k) & (pressure_pa >= 0) & (temperature_k > 0)
     z = np.where(valid, 1.0, np.nan)
     real = valid & (pressure_pa > _IDEAL_BELOW_PA)
-    pressure_kpa, kelvin = pressure_pa[real] / _PA_PER_KPA, temperature_k[real]
+    pressure_kpa, kelvin = pressure_pa[real] / KILO, temperature_k[real]
     density_mol_l = _densities(method, gas.composition, pressure_kpa, kelvin)
 
     constant = _MOLAR_GAS_CONSTANT[method]
-    critical_kpa = gas.critical_pressure_pa / _PA_PER_KPA
+    critical_kpa = gas.critical_pressure_pa / KILO
     critical_mol_l = critical_kpa / (_CRITICAL_Z * constant * gas.critical_temperature_k)
     liquid = (kelvin < gas.critical_temperature_k) & (density_mol_l > critical_mol_l)
     # From the density, since pyaga8's own `z` is one iteration old and so not smooth.

@@ -9,10 +9,9 @@ import numpy as np
 from linepack.model.gasday import local_text
 from linepack.model.notice import Notice
 from linepack.model.table import Flags, optional
-from linepack.physics.constants import ATMOSPHERE_PA, PA_PER_BAR, S_PER_H
+from linepack.physics.constants import ATMOSPHERE_PA, PA_PER_BAR, US_PER_H
 from linepack.regulation.monitoring_series import MOST_LISTED, Histogram, Rainflow, Steps, runs
 
-US_PER_H = S_PER_H * 1e6
 SIDES = ("inlet", "outlet")
 _ROUNDING_PA = 1e-3  # a reading equal to the limit is not above it, whatever their units
 

@@ -8,7 +8,7 @@ from linepack.errors import NoResultError
 from linepack.hydraulics.estimation import Estimate, estimate_state
 from linepack.hydraulics.estimation.gauges import FLOW_SIGMA_FLOOR_SM3_S
 from linepack.hydraulics.steady import solve_steady
-from linepack.hydraulics.topology import components, link_roles, node_inflow, totals
+from linepack.hydraulics.topology import components, joined_parts, link_roles, node_inflow, totals
 from linepack.model.method import Method
 from linepack.model.network import Network
 from linepack.model.notice import listing
@@ -161,14 +161,9 @@ def _hold_levels(network: Network, scenario: Scenario, steady: NetworkState) -> 
 
 def _source_levels(network: Network, scenario: Scenario, steady: NetworkState) -> tuple[Ints, Flags]:
     """Each node's level, and which levels no station feeds. Levels that feed each other count as one."""
-    pipes, links, size = network.pipes, network.links, len(network.nodes)
+    links, size = network.links, len(network.nodes)
     is_valve, is_resistor, is_station = link_roles(network, scenario)
-    passive = is_valve | is_resistor
-    level = components(
-        size,
-        np.concatenate([pipes.from_node[pipes.in_service], links.from_node[passive]]),
-        np.concatenate([pipes.to_node[pipes.in_service], links.to_node[passive]]),
-    )
+    level = joined_parts(network, is_valve | is_resistor)
     inlet_pa, outlet_pa = steady.node_pressure_pa[links.from_node], steady.node_pressure_pa[links.to_node]
     could_hold = np.where(
         links.kind == "regulator",

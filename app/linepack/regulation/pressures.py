@@ -12,9 +12,7 @@ from linepack.model.network import Network, Tags
 from linepack.model.notice import listing
 from linepack.model.scenario import NetworkState
 from linepack.model.table import Flags, Floats, Ints, Texts
-from linepack.physics import pipe
 from linepack.physics.constants import ATMOSPHERE_PA, S_PER_H
-from linepack.physics.gas import density, standard_density
 from linepack.physics.pipelaw import PipeLaw
 from linepack.regulation.findings import Findings
 from linepack.regulation.inputs import NEVER, Inputs
@@ -150,14 +148,12 @@ def _can_carry(law: PipeLaw, measured_pa: Floats, computed_pa: Floats, flow_sm3_
     rating_pa = np.fmax(law.pipes.design_pressure_pa, law.pipes.max_pressure_pa)
     ceiling_pa = np.fmin(_OVER_RATING * np.maximum(rating_pa, measured_pa), PLAUSIBLE["pressure"][1])
     floor_pa = np.minimum(ATMOSPHERE_PA, 0.9 * measured_pa)
-    low_pa = np.minimum(measured_pa, computed_pa)
-    mass_flux = standard_density(law.gas) * flow_sm3_s / pipe.area(law.pipes.diameter_m)
-    subsonic = mass_flux**2 < low_pa * density(low_pa, law.temperature_k, law.z(low_pa), law.gas)
+    subsonic = law.is_subsonic(np.minimum(measured_pa, computed_pa), flow_sm3_s)
     return (computed_pa >= floor_pa) & (computed_pa <= ceiling_pa) & subsonic
 
 
 def name_unresolved(inputs: Inputs, ends: EndPressures, link_state: Texts, findings: Findings) -> None:
-    """Name each unresolved pipe, with the failed tags at its ends, or else those of its part of the network."""
+    """Name each unresolved pipe, with the failed tags at its ends, or else those around it."""
     network, pipes = inputs.network, inputs.network.pipes
     unresolved = pipes.in_service & ~ends.resolved
     if not unresolved.any():
@@ -166,7 +162,7 @@ def name_unresolved(inputs: Inputs, ends: EndPressures, link_state: Texts, findi
     part = _parts(network, unresolved, link_state)
     failed = _failed_tags(inputs, part)
     designed = carry_across_valves(network, link_state, inputs.main("node", "pressure"))
-    for row in np.flatnonzero(unresolved):
+    for row in np.flatnonzero(unresolved).tolist():
         name, open_nodes = pipes.id[row], nodes[ends.tag[:, row] < 0, row]
         gauged = [network.tags.element[tag] for tag in designed[open_nodes] if tag >= 0]
         tags = [tag for node in gauged for tag in failed.get(("node", node), ())]

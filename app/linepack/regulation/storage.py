@@ -13,7 +13,7 @@ from linepack.model.network import Network, Pipes
 from linepack.model.notice import Notice, listing
 from linepack.model.snapshot import Snapshot
 from linepack.model.table import Flags, Floats, Ints, Texts, optional
-from linepack.physics.constants import PA_PER_BAR
+from linepack.physics.constants import KILO, PA_PER_BAR
 from linepack.physics.gas import standard_density
 from linepack.physics.pipe import area
 from linepack.physics.pipelaw import PipeLaw
@@ -93,8 +93,8 @@ class Storage:
             "id": register.id,
             "zone": register.zone,
             "group": np.where(register.group == "", None, register.group),  # type: ignore[call-overload]
-            "diameter_mm": register.diameter_m * 1e3,
-            "length_km": register.length_m / 1e3,
+            "diameter_mm": register.diameter_m * KILO,
+            "length_km": register.length_m / KILO,
             "min_pressure_bara": register.min_pressure_pa / PA_PER_BAR,
             "max_pressure_bara": register.max_pressure_pa / PA_PER_BAR,
             "design_pressure_bara": register.design_pressure_pa / PA_PER_BAR,

@@ -16,7 +16,7 @@ from linepack.model.table import Floats, optional
 from linepack.physics import constants, field_method, pipe, tank
 from linepack.physics.compressibility import ART41_MAX_PRESSURE_PA, Z_FORMULAS
 from linepack.physics.field_method import Base
-from linepack.physics.gas import density, relative_density, standard_density
+from linepack.physics.gas import relative_density
 from linepack.physics.pipelaw import PipeLaw
 from linepack.regulation.calculation import pipe_contents, stored_energy
 from linepack.regulation.tanks import needed_buffer
@@ -126,7 +126,7 @@ def _by_order(typed: Typed, length_m: float, diameter_m: float) -> dict[str, flo
         outlet_pa = law.outlet_pressure(inlet_pa, flow)
     else:
         inlet_pa = law.inlet_pressure(outlet_pa, flow)
-    if not _is_subsonic(law, float(np.minimum(inlet_pa, outlet_pa)[0]), float(flow[0])):
+    if not law.is_subsonic(np.minimum(inlet_pa, outlet_pa), flow)[0]:
         if typed.has("flow"):
             raise NoResultError("The pipe cannot carry this flow (Art. 42). Lower it, or raise the pressure.")
         typed.warn(
@@ -175,15 +175,6 @@ def _law(typed: Typed, length_m: float, diameter_m: float) -> PipeLaw:
         )
     temperature_k = np.array([sum(typed.temperatures_k()) / 2])  # Art. 46
     return PipeLaw(pipes, np.array([rise_m]), temperature_k, typed.gas(), Formulas(typed.z_method))
-
-
-def _is_subsonic(law: PipeLaw, lowest_pa: float, flow_sm3_s: float) -> bool:
-    """At the end of lower pressure. False where there is no pressure or no flow to judge."""
-    pressure_pa = np.array([lowest_pa])
-    mass_flux = standard_density(law.gas) * flow_sm3_s / pipe.area(law.pipes.diameter_m)
-    return bool(
-        (mass_flux**2 < pressure_pa * density(pressure_pa, law.temperature_k, law.z(pressure_pa), law.gas))[0]
-    )
 
 
 def _warn_of_range(typed: Typed, pressure_pa: float) -> None:

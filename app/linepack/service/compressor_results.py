@@ -11,9 +11,8 @@ from linepack.hydraulics.compressors.fitting import rms
 from linepack.hydraulics.compressors.maps import EXTRAPOLATION, CompressorMap, Placement
 from linepack.model.network import Network
 from linepack.model.table import Floats, optional
-from linepack.physics.constants import J_PER_KWH, PA_PER_BAR, S_PER_H, ZERO_CELSIUS_K
+from linepack.physics.constants import KILO, PA_PER_BAR, S_PER_H, ZERO_CELSIUS_K
 
-KILO = J_PER_KWH / S_PER_H
 _SPEED_LINES, _POINTS_A_LINE = 5, 21
 _BEYOND = {
     "surge": "left of the surge line: the station may be recycling gas",

@@ -25,10 +25,10 @@ from linepack.model.gasday import ONE_DAY, local_text
 from linepack.model.notice import Notice
 from linepack.model.scenario import Change, NetworkState
 from linepack.model.table import optional
-from linepack.physics.constants import J_PER_MWH
+from linepack.physics.constants import J_PER_MWH, KILO
 from linepack.regulation.bands import Bands, bands_on
 from linepack.regulation.calculation import calculate, system_line_pack
-from linepack.service.compressor_results import KILO, StationRows, map_rows
+from linepack.service.compressor_results import StationRows, map_rows
 from linepack.service.context import Context
 from linepack.service.days import StoredCase, case_of, find_revision
 from linepack.service.studies import CaseOrder, StudyCase, build_case

@@ -15,7 +15,7 @@ from linepack.model.network import Network
 from linepack.model.scenario import NetworkState, Scenario
 from linepack.model.table import Floats, Ints
 from linepack.physics import compressor
-from linepack.physics.compressibility import Z_FORMULAS
+from linepack.physics.compressibility import system_z
 
 State = Literal["running", "bypass", "stopped", "undetermined"]
 
@@ -47,9 +47,7 @@ class LinkGas:
         return cls(scenario.gas, scenario.formulas, temperature_k)
 
     def z(self, pressure_pa: Floats) -> Floats:
-        if self.formulas.fixed_z is not None:
-            return np.full_like(pressure_pa, self.formulas.fixed_z)
-        return Z_FORMULAS[self.formulas.z_method](pressure_pa, self.temperature_k, self.gas)
+        return system_z(pressure_pa, self.temperature_k, self.gas, self.formulas)
 
 
 @dataclass(frozen=True)

@@ -99,11 +99,6 @@ class PassiveNetwork:
         pressure_pa = np.sqrt(kept) * self._level_pa
         return pressure_pa, np.where(kept == squared, pressure_pa / (2 * kept), 0.0)
 
-    def branch_flows(self) -> Floats:
-        """Sm³/s in the pipes and then the resistors, as last solved."""
-        assert self._last is not None
-        return self._last[1][: len(self._start)] * self._throughput
-
     def solve(self, controls: Floats) -> tuple[Floats, Floats]:
         """Every junction's scaled squared pressure, and its derivatives by the controls."""
         last, self._last = self._last, None

@@ -9,7 +9,7 @@ from linepack.hydraulics.topology import totals
 from linepack.model.network import Network
 from linepack.model.table import Floats
 from linepack.physics import stations
-from linepack.physics.compressibility import Z_FORMULAS
+from linepack.physics.compressibility import system_z
 from linepack.physics.constants import ATMOSPHERE_PA, STANDARD_TEMPERATURE_K
 from linepack.physics.gas import density
 from linepack.physics.pipe import area
@@ -154,7 +154,7 @@ class Equations:
         known_k = law.temperature_k[~np.isnan(law.temperature_k)]
         temperature_k = np.full(len(links), known_k.mean() if known_k.size else STANDARD_TEMPERATURE_K)
         inlet_pa, loss_pa = np.maximum(start_pa, end_pa), np.nan_to_num(links.pressure_loss_pa)
-        z = Z_FORMULAS[law.formulas.z_method](inlet_pa, temperature_k, law.gas)
+        z = system_z(inlet_pa, temperature_k, law.gas, law.formulas)
         inlet_density = density(inlet_pa, temperature_k, z, law.gas)
         drag = stations.drag_coefficient(links.drag_factor, links.diameter_m, inlet_density, law.gas)
         drag = np.where(loss_pa > 0, 0.0, drag)

@@ -13,7 +13,7 @@ from linepack.model.notice import listing
 from linepack.model.scenario import Scenario
 from linepack.model.table import Floats
 from linepack.physics import stations
-from linepack.physics.compressibility import Z_FORMULAS
+from linepack.physics.compressibility import system_z
 from linepack.physics.constants import ATMOSPHERE_PA, PA_PER_BAR, STANDARD_TEMPERATURE_K
 from linepack.physics.gas import density
 from linepack.physics.pipe import area
@@ -100,10 +100,7 @@ class ResistorBranches:
         return drive - need, steepness * np.abs(flow) + np.sqrt(steepness * np.abs(drive)) + ramp
 
     def _drag(self, inlet_pa: Floats) -> Floats:
-        gas, formulas = self._scenario.gas, self._scenario.formulas
-        if formulas.fixed_z is None:
-            z = Z_FORMULAS[formulas.z_method](inlet_pa, self._temperature_k, gas)
-        else:
-            z = np.full_like(inlet_pa, formulas.fixed_z)
+        gas = self._scenario.gas
+        z = system_z(inlet_pa, self._temperature_k, gas, self._scenario.formulas)
         inlet_density = density(inlet_pa, self._temperature_k, z, gas)
         return stations.drag_coefficient(self._drag_factor, self._diameter_m, inlet_density, gas)
