@@ -48,7 +48,7 @@ def test_a_pull_gives_the_same_record_and_the_suggestions_work(cli, monkeypatch)
     done = cli("demo", "--scada")
     assert "made up" in done.out
     assert "ISACCEA.PT" in done.out
-    assert re.search(r"Pulled [\d,]+ readings of 31[23] tags", done.err)
+    assert re.search(r"Pulled [\d,]+ readings of 31[45] tags", done.err)
     suggested = re.findall(r"^  linepack (.+?)  ", done.out, re.MULTILINE)
     assert len(suggested) > 4
     results = {each: cli(*each.split()) for each in suggested if not each.startswith("demo")}

@@ -38,7 +38,8 @@ _REGULATOR_BARG = {
     "PR-CLUJ": (28.0, 31.0),
     "PR-RECAS": (22.0, 24.0),
 }
-_SHUT_IN_NODE, _SHUT_IN_BARG = "BARLAD_V", (32.2, 31.0)  # its pressure follows its temperature
+# A pipe and the tank, behind closed valves: their pressures follow their temperatures.
+_SHUT_IN_BARG = {"BARLAD_V": (32.2, 31.0), "CHIAJNA_T": (14.0, 13.5)}
 _PACKING_BAR = 1.0  # how far the compressors' set points wander
 
 # Each zone's yearly mean gas temperature; it swings by the same amount everywhere.
@@ -117,7 +118,8 @@ def _scenario(time_us: int, flow_sm3_s: Floats) -> Scenario:
 
     packing_bar = _PACKING_BAR * wander(days, 17.3, 41.0)
     scenario.node_pressure_pa[points.node[balancing]] = pressure_pa(_ENTRY_BARG, 0.5 * wander(days, 4.1, 9.4))
-    scenario.node_pressure_pa[network.nodes.index[_SHUT_IN_NODE]] = pressure_pa(_SHUT_IN_BARG)
+    for node, barg in _SHUT_IN_BARG.items():
+        scenario.node_pressure_pa[network.nodes.index[node]] = pressure_pa(barg)
     for set_points, raised_bar in ((_COMPRESSOR_BARG, packing_bar), (_REGULATOR_BARG, 0.0)):
         for link, barg in set_points.items():
             scenario.link_outlet_pressure_pa[network.links.index[link]] = pressure_pa(barg, raised_bar)

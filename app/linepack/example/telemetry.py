@@ -12,10 +12,8 @@ from linepack.model import gasday
 from linepack.model.gas import COMPONENTS
 from linepack.model.readings import Quality, Readings, Samples
 from linepack.model.table import Flags, Floats, Ints
-from linepack.physics.constants import S_PER_H
+from linepack.physics.constants import US_PER_H, US_PER_S
 
-_US_PER_S = 1_000_000
-_US_PER_H = round(S_PER_H) * _US_PER_S
 _LOST_SHARE = 0.001  # of what comes in: leaks and venting
 _CHLORIDE_KG_SM3 = 0.3e-6
 _DAILY = ("daily_volume", "gcv", "chloride")
@@ -49,7 +47,7 @@ def example_readings(start: datetime, end: datetime) -> Readings:
 def _gas_day(day: date) -> Samples:
     """From its 07:00, which also has the totals of the day before, to its last hour."""
     tags, moments = example_network().tags, moments_of(day)
-    time_us = np.arange(moments[0].time_us, moments[-1].time_us, _US_PER_H)
+    time_us = np.arange(moments[0].time_us, moments[-1].time_us, US_PER_H)
     true = _true_values(day, moments, time_us)
     share = np.array([_NOISE.get(quantity, 0.0) for quantity in tags.quantity])
     noise = np.random.default_rng(day.toordinal()).standard_normal(true.shape).clip(-3, 3)
@@ -99,7 +97,7 @@ def _true_values(day: date, moments: list[Moment], time_us: Ints) -> Floats:
 
 def _steady_volumes(day: date) -> Floats:
     moments = moments_of(day)
-    time_s = [(moment.time_us - moments[0].time_us) / _US_PER_S for moment in moments]
+    time_s = [(moment.time_us - moments[0].time_us) / US_PER_S for moment in moments]
     return np.asarray(np.trapezoid([moment.state.point_flow_sm3_s for moment in moments], time_s, axis=0))
 
 
