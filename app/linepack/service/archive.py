@@ -15,6 +15,7 @@ from linepack.model.table import Flags
 from linepack.regulation.volumes import departed_tags
 from linepack.service.context import Context
 from linepack.store import corrections, registers
+from linepack.store.corrections import CorrectionEntry
 from linepack.store.database import Connection
 from linepack.store.registers import RegisterVersion
 
@@ -61,9 +62,13 @@ class StoredArchive:
         departed = self.departed_tags(day)
         return departed if tag in departed.index else None
 
+    def entries(self, first: date, last: date) -> list[CorrectionEntry]:
+        """In the order made, withdrawals included."""
+        return corrections.between(self.connection, first, last)
+
     def corrections(self, first: date, last: date) -> Sequence[Correction]:
         found = []
-        for entry in corrections.in_force(self.connection, first, last):
+        for entry in corrections.in_force(self.entries(first, last)):
             tags = self.tags_with(entry.tag, entry.gas_day)
             if tags is None:
                 continue  # a register loaded since has dropped the tag

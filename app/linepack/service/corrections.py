@@ -61,10 +61,8 @@ def correct(
         archive = StoredArchive(ctx, connection)
         tags = archive.tags_with(amendment.tag, day) or archive.network(archive.version_on(day)).tags
         unit = _checked(tags, day, amendment)
-        standing = {entry.tag: entry for entry in corrections.in_force(connection, day, day)}.get(
-            amendment.tag
-        )
-        if amendment.action == "withdraw" and standing is None:
+        standing = {entry.tag for entry in corrections.in_force(archive.entries(day, day))}
+        if amendment.action == "withdraw" and amendment.tag not in standing:
             raise ConflictError(f"{amendment.tag} has no correction on {day} to withdraw.")
         entry = CorrectionEntry(
             day, amendment.tag, amendment.action, amendment.value, unit, reason, ctx.now(), actor

@@ -11,10 +11,9 @@ import numpy as np
 from linepack.files.units import to_samples
 from linepack.model.network import Network
 from linepack.model.readings import Readings, Samples
-from linepack.model.snapshot import Correction
 from linepack.model.table import Flags, Ints
 from linepack.regulation.chain import Event
-from linepack.service.archive import StoredArchive, _converted
+from linepack.service.archive import StoredArchive
 from linepack.store.audit import Receipts
 from linepack.store.corrections import CorrectionEntry
 from linepack.store.registers import RegisterVersion
@@ -66,19 +65,6 @@ class PastArchive(StoredArchive):
             for event, told in self._told("input.corrected", first, last)
             if event.gas_day
         ]  # fmt: skip
-
-    def corrections(self, first: date, last: date) -> Sequence[Correction]:
-        latest = {(entry.gas_day, entry.tag): entry for entry in self.entries(first, last)}
-        found = []
-        for entry in latest.values():
-            tags = self.tags_with(entry.tag, entry.gas_day)
-            if entry.action == "withdraw" or tags is None:
-                continue
-            values: tuple[float | None, float | None] = None, None
-            if entry.value is not None:
-                values = _converted(tags, entry.tag, entry.value, entry.unit or "")
-            found.append(Correction(entry.gas_day, entry.tag, *values, entry.created_by, entry.reason))
-        return found
 
     def _told(
         self, type_: str, first: date = date.min, last: date = date.max

@@ -9,7 +9,7 @@ from datetime import date
 from linepack.errors import InputError, LinepackError, UnavailableError
 from linepack.model.encoding import decode_snapshot, encode_snapshot, sha256
 from linepack.model.gasday import days_between, start_of, to_microseconds
-from linepack.model.method import Method
+from linepack.model.method import METHOD_VERSION, Method
 from linepack.model.network import Network, Tags
 from linepack.model.notice import Notice, listing
 from linepack.model.snapshot import Snapshot
@@ -110,7 +110,9 @@ def record_day(
     only_complete: bool = False,
 ) -> Run:
     """The caller holds the ledger's lock from before the readings are read, so newer inputs always win."""
-    archive, method = StoredArchive(ctx, connection), method or ctx.settings.method
+    # A stored method lends its settings only: the code that computes is this release's.
+    method = replace(method, version=METHOD_VERSION) if method else ctx.settings.method
+    archive = StoredArchive(ctx, connection)
     version = archive.version_on(day)
     network = archive.network(version)
     snapshot = Sampler(archive, method).snapshot(network, to_microseconds(start_of(day)))

@@ -37,6 +37,6 @@ def between(connection: Connection, first: date, last: date) -> list[CorrectionE
     return [CorrectionEntry(*row) for row in rows]
 
 
-def in_force(connection: Connection, first: date, last: date) -> list[CorrectionEntry]:
-    latest = {(entry.gas_day, entry.tag): entry for entry in between(connection, first, last)}
+def in_force(entries: list[CorrectionEntry]) -> list[CorrectionEntry]:
+    latest = {(entry.gas_day, entry.tag): entry for entry in entries}
     return [entry for entry in latest.values() if entry.action != "withdraw"]
