@@ -7,7 +7,7 @@ import { problemBox } from "./parts.js";
 import { language, setup } from "./setup.js";
 import { t, word } from "./texts.js";
 
-export const MILLION = 1e6;
+const MILLION = 1e6;
 const ENTITIES = { "&": "&amp;", "<": "&lt;", ">": "&gt;", "%": "&#37;" };
 const drawn = new Set();
 let loading;

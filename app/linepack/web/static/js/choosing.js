@@ -11,8 +11,12 @@ import { t, word } from "./texts.js";
 export const askedDay = () => (isDay(asked("day")) ? asked("day") : null);
 
 /** The record that the address asks for, by default the last one; null if there is none. */
-export const askedRecord = () =>
-  askedDay() ? find(`/days/${askedDay()}`, { revision: asked("revision") }) : find("/days/latest");
+export async function askedRecord() {
+  const day = askedDay();
+  const stored = await get("/days", { from: day, to: day, limit: 1 });
+  if (!stored.items.length) return null;
+  return day ? find(`/days/${day}`, { revision: asked("revision") }) : get("/days/latest");
+}
 
 /** The last day with a record, without loading that record; today if there is none. */
 export async function lastDay() {
@@ -41,7 +45,7 @@ export function dayPicker(day) {
   );
 }
 
-export function periodName(kind, day) {
+function periodName(kind, day) {
   const [first, last] = periodOf(kind, day);
   if (kind === "gas_year") return `${word("period", kind)} ${first.slice(0, 4)}–${last.slice(0, 4)}`;
   return kind === "month" ? month(day) : date(day);

@@ -71,7 +71,7 @@ export const COLOURING_NAMES = Object.keys(COLOURINGS);
 /** Each class with its `members`, from `drawn`: one item for each pipe, whose `figures` are null if it is out of service. */
 export function classify(name, drawn) {
   const [classes, classOf] = COLOURINGS[name](drawn.map((each) => each.figures).filter(Boolean));
-  const unknown = { name: t("map.unknown"), tint: "warn", width: 2.5, dash: [1, 3], optional: true };
+  const unknown = { name: t("map.unknown"), tint: "ink", width: 6, dash: [1.5, 4], optional: true };
   const idle = { name: t("map.out_of_service"), tint: "line", width: 1.5, dash: [6, 6], optional: true };
   const members = new Map([...classes, unknown, idle].map((each) => [each, []]));
   for (const each of drawn) members.get(each.figures ? classOf(each.figures) || unknown : idle).push(each);

@@ -29,33 +29,29 @@ const notOnPaper = (...content) => h("div.stack.screen-only", content);
 const printed = h("div.print-only");
 let shown;
 
+function pipesOnPaper({ gas_day, revision, pipes }) {
+  // The table's head is on every sheet, so a loose one still says what it is.
+  const which = [
+    date(gas_day),
+    " · ",
+    t("record.revision", { number: revision }),
+    setup.demo && h("small", t("frame.made_up")),
+  ];
+  const figures = [
+    "inlet_pressure_bara",
+    "outlet_pressure_bara",
+    "mean_pressure_bara",
+    "temperature_c",
+    "z",
+    flowColumn(),
+    "velocity_m_s",
+    "line_pack_sm3",
+  ];
+  return card(t("page.pipes"), table([textColumn("id", null, which), methodColumn(), ...figures], pipes));
+}
+
 // Thousands of rows are built only for the printer.
-addEventListener(
-  "beforeprint",
-  () =>
-    shown &&
-    fill(
-      printed,
-      card(
-        t("page.pipes"),
-        table(
-          [
-            textColumn("id", null, t("field.pipe")),
-            methodColumn(),
-            "inlet_pressure_bara",
-            "outlet_pressure_bara",
-            "mean_pressure_bara",
-            "temperature_c",
-            "z",
-            flowColumn(),
-            "velocity_m_s",
-            "line_pack_sm3",
-          ],
-          shown.pipes,
-        ),
-      ),
-    ),
-);
+addEventListener("beforeprint", () => fill(printed, shown && pipesOnPaper(shown)));
 addEventListener("afterprint", () => fill(printed));
 
 export async function draw(refresh) {
