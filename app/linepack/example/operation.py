@@ -78,7 +78,7 @@ def moments_of(day: date) -> list[Moment]:
 
 def zone_temperature_k(zones: Texts, time_us: int) -> Floats:
     chill_k = _SEASON_SWING_K * (2 * _winter(_days(time_us) - _GROUND_LAG_DAYS) - 1)
-    return np.array([_ZONE_CELSIUS[zone] for zone in zones]) + ZERO_CELSIUS_K - chill_k
+    return np.array([_ZONE_CELSIUS[zone] + ZERO_CELSIUS_K - chill_k for zone in zones])
 
 
 def wander(days: float, *periods: float) -> float:
@@ -153,4 +153,4 @@ def _seasonal_flows() -> Floats:
     with (REGISTER_FOLDER.parent / "flows.csv").open(encoding="utf-8") as file:
         for row in csv.DictReader(file):
             flow_sm3_h[:, points.index[row["point"]]] = float(row["summer_sm3_h"]), float(row["winter_sm3_h"])
-    return flow_sm3_h / S_PER_H
+    return np.asarray(flow_sm3_h / S_PER_H)
