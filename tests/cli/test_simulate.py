@@ -194,3 +194,22 @@ def test_a_flow_at_the_balancing_entry_needs_another_fixed_pressure(cli, small, 
     assert by_id(result["points"])["IN-C"]["flow_sm3_h"] == approx(
         result["system"]["outflow_sm3_h"] - 400_000
     )
+
+
+def test_a_tank_behind_its_valve_is_not_the_networks_lowest_pressure(cli, tmp_path):
+    tables = {
+        "nodes": "id\nA\nB\nT",
+        "pipes": "id,from_node,to_node,length_km,diameter_mm,zone\nP,A,B,10,500,all",
+        "links": "id,kind,from_node,to_node,state\nV,valve,B,T,closed",
+        "gases": "id,methane\ngas,100",
+        "tanks": "id,node,volume_m3,max_pressure_barg,inlet_pressure_barg\nTANK,T,1000,16,4",
+    }
+    (folder := tmp_path / "tanked").mkdir()
+    for name, text in tables.items():
+        (folder / f"{name}.csv").write_text(text)
+    (scenario := tmp_path / "tanked.csv").write_text(
+        "element,quantity,value,unit\nA,pressure,40,bara\nT,pressure,10,bara\nsystem,min_pressure,20,bara\n"
+    )
+    result = cli("simulate", folder, scenario, "--json").json
+    assert result["system"]["lowest_pressure_bara"] == pytest.approx(40)
+    assert result["violations"] == []

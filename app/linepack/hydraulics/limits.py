@@ -7,7 +7,7 @@ import numpy as np
 
 from linepack.model.network import Network
 from linepack.model.scenario import Scenario
-from linepack.model.table import Floats
+from linepack.model.table import Flags, Floats
 
 _SLACK_PA = 1.0  # a pressure set to its limit does not break it by rounding
 
@@ -28,7 +28,7 @@ def violations(network: Network, scenario: Scenario, node_pressure_pa: Floats) -
     nodes, pipes = network.nodes, network.pipes
     ends_pa = np.where(pipes.in_service, node_pressure_pa[[pipes.from_node, pipes.to_node]], np.nan)
     checks: list[tuple[Literal["node", "pipe"], Limit, Floats, Floats]] = [
-        ("node", "min_pressure", node_pressure_pa, np.fmax(nodes.min_pressure_pa, scenario.min_pressure_pa)),
+        ("node", "min_pressure", node_pressure_pa, _node_minimum(network, scenario)),
         ("node", "max_pressure", node_pressure_pa, nodes.max_pressure_pa),
         ("pipe", "min_pressure", ends_pa.min(axis=0), pipes.min_pressure_pa),
         ("pipe", "max_pressure", ends_pa.max(axis=0), pipes.max_pressure_pa),
@@ -45,10 +45,23 @@ def violations(network: Network, scenario: Scenario, node_pressure_pa: Floats) -
     return sorted(found, key=lambda violation: -abs(violation.pressure_pa - violation.limit_pa))
 
 
+def is_tank_node(network: Network) -> Flags:
+    """The nodes that hold a tank and no pipe or point. Their pressure is not the network's."""
+    found = np.zeros(len(network.nodes), bool)
+    found[network.tanks.node] = True
+    found[np.concatenate([network.pipes.from_node, network.pipes.to_node, network.points.node])] = False
+    return found
+
+
+def _node_minimum(network: Network, scenario: Scenario) -> Floats:
+    system_pa = np.where(is_tank_node(network), np.nan, scenario.min_pressure_pa)
+    return np.fmax(network.nodes.min_pressure_pa, system_pa)
+
+
 def node_bounds(network: Network, scenario: Scenario) -> tuple[Floats, Floats]:
     """The tightest minimum and maximum that apply at each node; NaN where there is none."""
     pipes = network.pipes.take(network.pipes.in_service)
-    lowest_pa = np.fmax(network.nodes.min_pressure_pa, scenario.min_pressure_pa)
+    lowest_pa = _node_minimum(network, scenario)
     highest_pa = network.nodes.max_pressure_pa.copy()
     for end in (pipes.from_node, pipes.to_node):
         np.fmax.at(lowest_pa, end, pipes.min_pressure_pa)

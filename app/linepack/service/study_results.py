@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from linepack.files.scenario import change_rows
-from linepack.hydraulics.limits import violations
+from linepack.hydraulics.limits import is_tank_node, violations
 from linepack.hydraulics.outages import undelivered_sm3_s
 from linepack.model.network import Network
 from linepack.model.notice import Notice, listing
@@ -78,9 +78,11 @@ def violation_rows(network: Network, scenario: Scenario, state: NetworkState) ->
 
 
 def lowest_pressure(network: Network, state: NetworkState) -> dict[str, Any]:
-    node = int(np.nanargmin(state.node_pressure_pa))
+    # A tank's own node comes last, and a node with no pressure after it.
+    pressure_pa = state.node_pressure_pa
+    node = int(np.lexsort((pressure_pa, is_tank_node(network), np.isnan(pressure_pa)))[0])
     return {
-        "lowest_pressure_bara": float(state.node_pressure_pa[node] / PA_PER_BAR),
+        "lowest_pressure_bara": float(pressure_pa[node] / PA_PER_BAR),
         "lowest_pressure_node": network.nodes.id[node],
     }
 
