@@ -22,7 +22,7 @@ Units = dict[str, Conversion]
 _M_PER_FT = 0.3048
 _M_PER_IN = 0.0254
 _PA_PER_KGF_CM2 = 98_066.5
-_K_PER_RANKINE = 5 / 9
+_K_PER_RANKINE = 1 / c.RANKINE_PER_K
 _ZERO_FAHRENHEIT_K = 459.67 * _K_PER_RANKINE
 _S_PER_DAY = 24 * c.S_PER_H
 # A standard cubic foot is at 60 °F and 14.7 psia, the base of the field-unit method.

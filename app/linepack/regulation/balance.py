@@ -14,10 +14,10 @@ from linepack.model.gasday import ONE_DAY, start_of
 from linepack.model.network import CATEGORIES, Network, Pipes
 from linepack.model.notice import Notice
 from linepack.model.table import Flags, Floats, Texts, optional
+from linepack.physics.constants import KILO
 from linepack.physics.pipe import area
 from linepack.regulation.record import PointFigures, SystemFigures
 
-_KWH_PER_MWH = 1000.0
 FLOW_CATEGORIES = (*(name for name in CATEGORIES if name != "own_use"), "other")
 
 
@@ -138,10 +138,10 @@ def day_balance(
     """`points` are those of the closing record, which holds the day's volumes."""
     opening_sm3, closing_sm3 = _number(opening.line_pack_sm3), _number(closing.line_pack_sm3)
     opening_mwh, closing_mwh = _number(opening.energy_mwh), _number(closing.energy_mwh)
-    opening_gcv, closing_gcv = (_number(end.gcv_kwh_sm3) / _KWH_PER_MWH for end in (opening, closing))
+    opening_gcv, closing_gcv = (_number(end.gcv_kwh_sm3) / KILO for end in (opening, closing))
 
     inward_sm3 = np.where(points.direction == "entry", 1.0, -1.0) * points.volume_sm3
-    gcv = np.where(np.isnan(points.gcv_kwh_sm3), closing_gcv, points.gcv_kwh_sm3 / _KWH_PER_MWH)
+    gcv = np.where(np.isnan(points.gcv_kwh_sm3), closing_gcv, points.gcv_kwh_sm3 / KILO)
     volume_sm3 = np.abs(inward_sm3)
     energy_mwh = np.where(volume_sm3 == 0, 0.0, volume_sm3 * gcv)
     came_in = np.where(np.nan_to_num(inward_sm3) == 0, points.direction == "entry", inward_sm3 > 0)

@@ -21,7 +21,7 @@ from linepack.model.notice import Notice, listing
 from linepack.model.scenario import Change
 from linepack.model.snapshot import Snapshot
 from linepack.model.table import Floats, optional
-from linepack.physics.constants import J_PER_KWH, J_PER_MWH, S_PER_H
+from linepack.physics.constants import J_PER_KWH, J_PER_MWH, S_PER_H, US_PER_S
 from linepack.regulation.bands import Bands, bands_on
 from linepack.regulation.calculation import Calculation, calculate, stored_energy
 from linepack.regulation.gauges import FLOW_SIGMA_SHARE
@@ -34,8 +34,6 @@ from linepack.regulation.nominations import (
 from linepack.regulation.operating import scenario_of
 from linepack.regulation.survival import breach_figures
 from linepack.regulation.uncertainty import COVERAGE_SIGMAS, uncertainty
-
-_US_PER_S = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +69,7 @@ def forecast(
             "The register has no points, so there are no flows to forecast from. Add its entries and exits."
         )
     end_us = to_microseconds(start_of(snapshot.gas_day + ONE_DAY))
-    left_s, warnings = (end_us - snapshot.time_us) / _US_PER_S, list[Notice]()
+    left_s, warnings = (end_us - snapshot.time_us) / US_PER_S, list[Notice]()
     scenario = None
     if no_model is None:
         try:
@@ -135,7 +133,7 @@ def forecast(
         "survival": breach_figures(network, run.survival) if run and run.survival else None,
         "series": [
             {
-                "time": local_text(snapshot.time_us + round(time_s * _US_PER_S)),
+                "time": local_text(snapshot.time_us + round(time_s * US_PER_S)),
                 "time_h": time_s / S_PER_H,
                 "line_pack_sm3": held_sm3,
             }
@@ -164,7 +162,7 @@ def _expected(
     warnings: list[Notice],
 ) -> _Expected:
     points, day = live.network.points, live.snapshot.gas_day
-    now_s = (live.snapshot.time_us - to_microseconds(start_of(day))) / _US_PER_S
+    now_s = (live.snapshot.time_us - to_microseconds(start_of(day))) / US_PER_S
     own_gcv = live.calorific.points.gcv_j_sm3[: len(points)]
     gcv_j_sm3 = np.where(np.isnan(own_gcv), live.calorific.gcv_j_sm3, own_gcv)
     expected = _Expected(present.flow_sm3_s.copy(), [], np.full(len(points), left_s))
@@ -247,7 +245,7 @@ def _model_notices(network: Network, run: Transient, expected: _Expected, now_us
             network.nodes.id[run.stop.node],
             "collapses" if run.stop.cause == "collapse" else "climbs past all bounds",
         )
-        at = local_text(now_us + round(run.stop.time_s) * _US_PER_S)
+        at = local_text(now_us + round(run.stop.time_s) * US_PER_S)
         message = f"At {at} the pressure at node {node} {what}, so the expected flows cannot all be kept up."
         found.append(Notice(run.stop.cause, node, f"{message} The closing figure assumes that they are."))
     wanted = expected.start_sm3_s != 0

@@ -19,15 +19,16 @@ from linepack.model.network import Tags
 from linepack.model.notice import Notice, listing
 from linepack.model.readings import Quality, Readings
 from linepack.model.table import Flags, Ints
+from linepack.physics.constants import US_PER_H
 from linepack.regulation import screening
 from linepack.regulation.sampling import US_PER_MINUTE, window_us
 from linepack.regulation.volumes import LONG_GAP_US
 from linepack.scada import holding
-from linepack.scada.source import GAUGED, US_PER_HOUR, Source, one_per_tag, take
+from linepack.scada.source import GAUGED, Source, one_per_tag, take
 
 _METERS_AT_ONCE = 20
-_EVIDENCE_US = 24 * US_PER_HOUR  # how old an entry may be, to be stored beside the held value that it gives
-_TOTALS_SETTLE_US = 12 * US_PER_HOUR  # a total stamped later than this may be the next day's
+_EVIDENCE_US = 24 * US_PER_H  # how old an entry may be, to be stored beside the held value that it gives
+_TOTALS_SETTLE_US = 12 * US_PER_H  # a total stamped later than this may be the next day's
 
 
 @dataclass
@@ -109,7 +110,7 @@ class Gatherer:
     def _signs_of_freezing(self, values: Readings, instant_us: int) -> Readings:
         """For a gauge that reads what it read hours ago, enough samples to tell whether it moved between."""
         source, window = self.source, window_us(self.method)
-        since_us = instant_us - round(self.method.frozen_hours * US_PER_HOUR)
+        since_us = instant_us - round(self.method.frozen_hours * US_PER_H)
         gauged = screening.measuring(source.tags, *GAUGED)[values.series]
         seen = take(values, gauged & (values.quality == Quality.GOOD) & (values.value != 0))
         seen = take(seen, np.abs(seen.time_us - instant_us) <= window)

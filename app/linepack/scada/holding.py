@@ -6,9 +6,10 @@ import numpy as np
 
 from linepack.model.readings import Quality, Readings
 from linepack.model.table import Flags, Ints
+from linepack.physics.constants import US_PER_H
 from linepack.regulation.screening import measuring
 from linepack.regulation.volumes import LONG_GAP_US
-from linepack.scada.source import GAUGED, US_PER_HOUR, Source, one_per_tag, take
+from linepack.scada.source import GAUGED, Source, one_per_tag, take
 
 # Each belongs to one gas day. Yesterday's, unchanged, cannot be told from today's that is late.
 DAILY = ("daily_volume", "gcv")
@@ -65,15 +66,13 @@ def bridge(source: Source, series: Readings) -> Readings:
     step only if the source stores on change; if not it stays a gap, which the record reports.
     """
     is_good = np.isin(series.quality, (Quality.GOOD, Quality.HELD))
-    silent = (
-        (np.diff(series.series) == 0) & (np.diff(series.time_us) > US_PER_HOUR) & is_good[:-1] & is_good[1:]
-    )
+    silent = (np.diff(series.series) == 0) & (np.diff(series.time_us) > US_PER_H) & is_good[:-1] & is_good[1:]
     if not source.config.stores_on_change:
         silent &= source.is_live & (np.diff(series.value) == 0) & (np.diff(series.time_us) > LONG_GAP_US)
     parts = []
     for index in np.flatnonzero(silent):
         start_us, end_us = series.time_us[index : index + 2]
-        times_us = np.arange(start_us - start_us % US_PER_HOUR + US_PER_HOUR, end_us - _STEP_US, US_PER_HOUR)
+        times_us = np.arange(start_us - start_us % US_PER_H + US_PER_H, end_us - _STEP_US, US_PER_H)
         if series.value[index] != series.value[index + 1]:
             times_us = np.append(times_us, end_us - _STEP_US)
         copies = take(series, np.full(len(times_us), index))
@@ -83,7 +82,7 @@ def bridge(source: Source, series: Readings) -> Readings:
 
 
 def _max_hold_us(source: Source) -> int:
-    return round(source.config.max_hold_h * US_PER_HOUR)
+    return round(source.config.max_hold_h * US_PER_H)
 
 
 def _is_fresh(source: Source, entries: Readings, at_us: int | Ints) -> Flags:

@@ -14,6 +14,7 @@ from linepack.model.network import Tags
 from linepack.model.notice import Notice
 from linepack.model.readings import Readings
 from linepack.model.table import Flags, Ints
+from linepack.physics.constants import US_PER_H
 from linepack.regulation.screening import measuring
 from linepack.scada.config import SourceConfig
 
@@ -22,10 +23,9 @@ if TYPE_CHECKING:
 
 Entry = tuple[int, int, float, int]  # the tag's row, time_us, value, quality
 
-US_PER_HOUR = 3_600_000_000
 GAUGED = ("pressure", "temperature", "flow")  # never still for long, unless the flow is zero
 
-_FIRST_SPAN_US = US_PER_HOUR // 2
+_FIRST_SPAN_US = US_PER_H // 2
 _GAUGE_REACH_DAYS = 32
 _OTHER_REACH_DAYS = 400
 
@@ -124,7 +124,7 @@ class Source(ABC):
         """Each tag's last entry up to a time, as far back as one of its quantity may be worth finding."""
         is_gauge = measuring(self.tags, *GAUGED)[rows]
         return self.joined(
-            self.nearest(some, until_us, max(until_us - days * 24 * US_PER_HOUR, 0))
+            self.nearest(some, until_us, max(until_us - days * 24 * US_PER_H, 0))
             for some, days in ((rows[is_gauge], _GAUGE_REACH_DAYS), (rows[~is_gauge], _OTHER_REACH_DAYS))
         )
 

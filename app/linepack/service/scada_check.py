@@ -14,11 +14,12 @@ from linepack.model.network import Network
 from linepack.model.notice import Notice, listing
 from linepack.model.readings import Quality, Readings
 from linepack.model.table import optional
+from linepack.physics.constants import US_PER_H
 from linepack.regulation import screening
 from linepack.regulation.sampling import US_PER_MINUTE, window_us
 from linepack.scada.holding import DAILY, may_hold
 from linepack.scada.opening import open_source
-from linepack.scada.source import US_PER_HOUR, Source
+from linepack.scada.source import Source
 from linepack.service.archive import StoredArchive
 from linepack.service.context import Context
 from linepack.service.scada_settings import ScadaSettings
@@ -87,7 +88,7 @@ def check_source(ctx: Context) -> SourceCheck:
 
 def _try_history(source: Source, latest: Readings, now_us: int) -> None:
     """A tag that changed within the last day should show that in its history."""
-    since_us = now_us - 24 * US_PER_HOUR
+    since_us = now_us - 24 * US_PER_H
     recent = latest.series[(latest.time_us > since_us) & (latest.quality == Quality.GOOD)]
     without = np.setdiff1d(recent, source.nearest(recent, now_us, since_us).series)
     if without.size:

@@ -18,7 +18,7 @@ from linepack.hydraulics.transient.schedule import check_times
 from linepack.model.network import Network
 from linepack.model.table import optional, plain
 from linepack.physics import pipe
-from linepack.physics.constants import PA_PER_BAR, S_PER_H, ZERO_CELSIUS_K
+from linepack.physics.constants import KILO, PA_PER_BAR, S_PER_H, ZERO_CELSIUS_K
 from linepack.physics.gas import standard_density
 from linepack.regulation.calculation import calculate
 from linepack.regulation.nominations import present_flows, with_flows_held
@@ -30,7 +30,6 @@ from linepack.service.study_results import contents_of, result_document
 TransientMethod = Literal["network", "lines", "collocation"]
 
 _BREACHES_LISTED = 100
-_M_PER_KM = _W_PER_KW = 1e3
 # The options of the detailed methods, with the range of each.
 _DETAILED = {
     "points": (1, np.inf),
@@ -93,9 +92,7 @@ def transient_study(order: CaseOrder, options: TransientOptions) -> dict[str, An
     case = _from_state(order, order.source) if isinstance(order.source, StoredCase) else build_case(order)
     network, duration_s, detailed = case.network, options.hours * S_PER_H, None
     if options.method == "network":
-        resolution = Resolution(
-            options.step_s, None if options.cell_km is None else options.cell_km * _M_PER_KM
-        )
+        resolution = Resolution(options.step_s, None if options.cell_km is None else options.cell_km * KILO)
         run = simulate_transient(network, case.scenario, duration_s, resolution, options.watch)
     else:
         detail = Detail(
@@ -173,8 +170,8 @@ def _detail(detailed: DetailedPipe) -> dict[str, Any]:
         "speed_of_sound_m_s": detailed.sound_m_s,
         "discharge_temperature_c": optional(duty.discharge_k - ZERO_CELSIUS_K),
         "feed_temperature_c": duty.inlet_k - ZERO_CELSIUS_K,
-        "compressor_power_kw": optional(duty.power_w / _W_PER_KW),
-        "cooler_duty_kw": optional(duty.cooling_w / _W_PER_KW),
+        "compressor_power_kw": optional(duty.power_w / KILO),
+        "cooler_duty_kw": optional(duty.cooling_w / KILO),
         "profile": _rows(
             {
                 "position_m": profile.position_m,

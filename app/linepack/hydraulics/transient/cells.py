@@ -57,10 +57,7 @@ class Cells:
             self.pipes.from_node,
             self.pipes.to_node,
         )
-        self.inner_sites, self.end_sites = (
-            np.flatnonzero(self.site_node < 0),
-            np.flatnonzero(self.site_node >= 0),
-        )
+        self.inner_sites = np.flatnonzero(self.site_node < 0)
         self.site_share = np.where(self.site_node < 0, 1.0, 0.5) / counts[self.site_pipe]
 
         self.cell_site = np.delete(np.arange(len(self.site_pipe)), self.last_site)  # where it starts

@@ -6,7 +6,7 @@ from dataclasses import fields
 import numpy as np
 
 from linepack.errors import InputError, TooLargeError
-from linepack.hydraulics.limits import node_bounds
+from linepack.hydraulics.limits import is_tank_node, node_bounds
 from linepack.hydraulics.steady import notices
 from linepack.hydraulics.topology import node_inflow
 from linepack.hydraulics.transient.limits import note_crossings
@@ -54,6 +54,7 @@ class Recorder:
         self, network: Network, scenario: Scenario, watched: dict[str, Ints], first: Instant
     ) -> None:
         self._network, self._watched, self._first = network, watched, first
+        self._is_tank = is_tank_node(network)
         self._low: dict[int, Breach] = {}
         self._high: dict[int, Breach] = {}
         self._switches: list[Switch] = []
@@ -86,7 +87,7 @@ class Recorder:
     def _keep(self, now: Instant) -> None:
         state, watched = now.state, self._watched
         inflow = np.concatenate([state.point_flow_sm3_s * self._network.points.sign, now.unassigned_sm3_s])
-        lowest = int(np.fmin(state.node_pressure_pa, np.inf).argmin())
+        lowest = int(np.where(self._is_tank, np.inf, np.fmin(state.node_pressure_pa, np.inf)).argmin())
         self._rows.append(
             (
                 now.time_s,
