@@ -1,8 +1,10 @@
 """The records of a period as tables, a day at a time, so that memory does not grow with the period."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, fields
 from datetime import date
+from itertools import chain, pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -67,8 +69,17 @@ def export_table(ctx: Context, table: TableName, first: date, last: date) -> Exp
     if table == "system":
         return _of_rows(_SYSTEM, [{**vars(each.system), **each.to_dict()} for each in revisions], head)
     kind = _FIGURES[table]
-    blocks = (_day_block(ctx, kind, revision) for revision in revisions)
+    blocks = _day_blocks(ctx, kind, revisions)
     return Export(["gas_day", *kind.kinds(), "revision", "status"], blocks, len(revisions), head)
+
+
+def _day_blocks(ctx: Context, kind: type[Table], revisions: list[Revision]) -> Iterator[Columns]:
+    """The database gathers the next day while this one is written."""
+    with ThreadPoolExecutor(1) as thread:
+        ordered = (thread.submit(_day_block, ctx, kind, revision) for revision in revisions)
+        for block, _ in pairwise(chain(ordered, [None])):
+            assert block is not None
+            yield block.result()
 
 
 def _day_block(ctx: Context, kind: type[Table], revision: Revision) -> Columns:

@@ -1,7 +1,7 @@
 """Whole columns in and out. On Postgres no Python object is made for a number."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -120,6 +120,7 @@ def select_columns(
     }
 
 
+@cache  # building these anew would take as long as running them
 def _aggregate(column: Column[Any]) -> ColumnElement[Any]:
     kind = type(column.type)
     if kind is Text:

@@ -8,7 +8,7 @@ from datetime import date
 from typing import Any, TypeVar
 
 import numpy as np
-from sqlalchemy import Select, and_, exists, func, insert, or_, select
+from sqlalchemy import Select, and_, bindparam, exists, func, insert, or_, select
 
 from linepack.model.encoding import to_json
 from linepack.model.gasday import from_microseconds, to_microseconds
@@ -45,6 +45,11 @@ _REVISIONS = select(
 ).outerjoin(approvals)
 _later = records.alias("later")
 _IS_LATEST = ~exists().where(_later.c.gas_day == records.c.gas_day, _later.c.revision > records.c.revision)
+# Built once: the daily job runs them for each day of a backfill.
+_NEWEST = _REVISIONS.order_by(records.c.gas_day.desc(), records.c.revision.desc()).limit(1)
+_OF_DAY = _NEWEST.where(records.c.gas_day == bindparam("day"))
+_NUMBERED = _OF_DAY.where(records.c.revision == bindparam("number"))
+_WITH_STATE = _NEWEST.where(records.c.state.is_not(None))
 
 
 def add(connection: Connection, record: Record, provenance: Provenance, inputs: bytes) -> Revision:
@@ -89,21 +94,19 @@ def _revision(row: Any) -> Revision:
     )
 
 
-def _first(connection: Connection, query: Select[*tuple[Any, ...]]) -> Revision | None:
-    newest_first = query.order_by(records.c.gas_day.desc(), records.c.revision.desc())
-    row = connection.execute(newest_first.limit(1)).first()
+def _first(connection: Connection, query: Select[*tuple[Any, ...]], **values: object) -> Revision | None:
+    row = connection.execute(query, values).first()
     return None if row is None else _revision(row)
 
 
 def find(connection: Connection, day: date, revision: int | None = None) -> Revision | None:
     """One revision of a day; by default the latest."""
-    query = _REVISIONS.where(records.c.gas_day == day)
-    return _first(connection, query if revision is None else query.where(records.c.revision == revision))
+    return _first(connection, _OF_DAY if revision is None else _NUMBERED, day=day, number=revision)
 
 
 def newest(connection: Connection, *, complete: bool = False) -> Revision | None:
     """The latest revision of the last stored day, or of the last day that is complete."""
-    return _first(connection, _REVISIONS.where(_IS_LATEST, records.c.complete) if complete else _REVISIONS)
+    return _first(connection, _NEWEST.where(_IS_LATEST, records.c.complete) if complete else _NEWEST)
 
 
 def first_complete_day(connection: Connection) -> date | None:
@@ -112,7 +115,7 @@ def first_complete_day(connection: Connection) -> date | None:
 
 
 def newest_with_state(connection: Connection) -> Revision | None:
-    return _first(connection, _REVISIONS.where(records.c.state.is_not(None)))
+    return _first(connection, _WITH_STATE)
 
 
 def latest_between(
