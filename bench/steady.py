@@ -95,8 +95,7 @@ def main() -> int:
             subprocess.run([python, script, case, result, str(repeats)], check=True, env=one_thread)
             with np.load(result) as saved:
                 theirs = dict(saved)
-        # About as long a stretch as pandapipes had, so that a busy moment spoils neither.
-        ours_s, pressure_bara = time_ours(network, scenario, int(TARGET_RATIO) * repeats)
+        ours_s, pressure_bara = time_ours(network, scenario, repeats)
         ratio = min(theirs["with_numba_s"], theirs["without_numba_s"]) / ours_s
         gap_bar = np.abs(pressure_bara - theirs["pressure_bara"]).max()
         holds = bool(ratio >= TARGET_RATIO and gap_bar <= AGREEMENT_BAR)

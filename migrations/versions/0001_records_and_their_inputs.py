@@ -26,6 +26,7 @@ def upgrade() -> None:
         sa.Column("outcome", sa.Text(), nullable=False),
         sa.Column("revision", sa.Integer(), nullable=True),
         sa.Column("message", sa.Text(), nullable=False),
+        sa.Column("last_batch", sa.Integer(), nullable=True),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_attempts")),
     )
     op.create_index(op.f("ix_attempts_gas_day"), "attempts", ["gas_day"], unique=False)
@@ -36,6 +37,8 @@ def upgrade() -> None:
         sa.Column("digest", sa.Text(), nullable=True),
         sa.Column("received_at", MOMENT, nullable=False),
         sa.Column("received_by", sa.Text(), nullable=False),
+        sa.Column("first_at", MOMENT, nullable=True),
+        sa.Column("last_at", MOMENT, nullable=True),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_batches")),
     )
     op.create_index(op.f("ix_batches_digest"), "batches", ["digest"], unique=False)
