@@ -23,7 +23,8 @@ def mean_pressure(inlet_pa: Floats, outlet_pa: Floats) -> Floats:
     """
     sum_pa: Floats = inlet_pa + outlet_pa
     sum_pa = sum_pa + (sum_pa == 0)  # so that an empty pipe gives 0
-    return 2 / 3 * (inlet_pa + outlet_pa**2 / sum_pa)
+    mean_pa: Floats = 2 / 3 * (inlet_pa + outlet_pa**2 / sum_pa)
+    return mean_pa
 
 
 def line_pack(volume_m3: Floats, pressure_pa: Floats, temperature_k: Floats, z: Floats, gas: Gas) -> Floats:
