@@ -74,6 +74,7 @@ def test_days_that_rest_on_a_corrected_one_follow(ctx, tmp_path):
     [
         (Amendment("A.PX", "reject", "Why"), "Did you mean A.PT"),
         (Amendment("A.PT", "reject", " "), "reason"),
+        (Amendment("A.PT", "reject", "Why", revision=2), "Review it first"),
         (Amendment("A.PT", "replace", "Why"), "Give a value"),
         (Amendment("A.PT", "replace", "Why", 5400), "out of range"),
         (Amendment("A.PT", "replace", "Why", float("nan")), "out of range"),

@@ -45,6 +45,7 @@ class Amendment:
     reason: str
     value: float | None = None
     unit: str | None = None  # by default the tag's
+    revision: int | None = None  # the one that was reviewed
 
 
 def correct(
@@ -57,6 +58,7 @@ def correct(
     reason = _checked_reason(amendment.reason, required=True)
     with ctx.database.writing(events.LEDGER) as connection:
         previous = days.find_revision(connection, day)
+        _check_reviewed(previous, amendment.revision)
         before = days.document(ctx, connection, previous)
         archive = StoredArchive(ctx, connection)
         tags = archive.tags_with(amendment.tag, day) or archive.network(archive.version_on(day)).tags
@@ -95,6 +97,14 @@ def correct(
         "changes": compare(before, after),
         "recomputed_days": [run.revision.gas_day.isoformat() for run in runs[1:] if run.changed],
     }
+
+
+def _check_reviewed(latest: Revision, reviewed: int | None) -> None:
+    number = latest.provenance.revision
+    if reviewed not in (None, number):
+        raise ConflictError(
+            f"The latest revision of {latest.gas_day} is {number}, not {reviewed}. Review it first."
+        )
 
 
 def _inputs_now(archive: StoredArchive, stored: Revision) -> bytes:
@@ -169,8 +179,7 @@ def approve(
     with ctx.database.writing(events.LEDGER) as connection:
         latest = days.find_revision(connection, day)
         number = latest.provenance.revision
-        if revision not in (None, number):
-            raise ConflictError(f"The latest revision of {day} is {number}, not {revision}. Review it first.")
+        _check_reviewed(latest, revision)
         if not latest.complete:
             raise NoResultError(
                 f"Gas day {day} is incomplete and cannot be approved. Supply what it lacks first."

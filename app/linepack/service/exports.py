@@ -1,10 +1,10 @@
 """The records of a period as tables, a day at a time, so that memory does not grow with the period."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, fields
 from datetime import date
-from itertools import chain, pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -25,6 +25,7 @@ __all__ = ["DialectName", "Export", "TableName", "export_csv", "export_json", "e
 
 TableName = Literal["pipes", "zones", "points", "system", "balance"]
 
+_DAYS_AHEAD = 2
 _FIGURES: Mapping[str, type[Table]] = {"pipes": PipeFigures, "zones": ZoneFigures, "points": PointFigures}
 _SYSTEM = [*(spec.name for spec in fields(SystemFigures)), "revision", "status", "warning_count", "digest"]
 _SIDES = {"entry": "entries", "exit": "exits"}
@@ -74,12 +75,14 @@ def export_table(ctx: Context, table: TableName, first: date, last: date) -> Exp
 
 
 def _day_blocks(ctx: Context, kind: type[Table], revisions: list[Revision]) -> Iterator[Columns]:
-    """The database gathers the next day while this one is written."""
-    with ThreadPoolExecutor(1) as thread:
-        ordered = (thread.submit(_day_block, ctx, kind, revision) for revision in revisions)
-        for block, _ in pairwise(chain(ordered, [None])):
-            assert block is not None
-            yield block.result()
+    """The database gathers the next days while this one is written."""
+    with ThreadPoolExecutor(_DAYS_AHEAD) as threads:
+        ordered: deque[Future[Columns]] = deque()
+        for revision in revisions:
+            ordered.append(threads.submit(_day_block, ctx, kind, revision))
+            if len(ordered) > _DAYS_AHEAD:
+                yield ordered.popleft().result()
+        yield from (block.result() for block in ordered)
 
 
 def _day_block(ctx: Context, kind: type[Table], revision: Revision) -> Columns:

@@ -17,6 +17,11 @@ router = APIRouter(prefix="/days/{day}", tags=["corrections"])
 Value = StrictBool | int | float | str | list[str] | None
 
 
+Reviewed = Annotated[
+    int | None, Field(description="The revision that was reviewed. Refused if there is a later one.")
+]
+
+
 class NewCorrection(BaseModel):
     model_config = ConfigDict(
         extra="forbid",
@@ -31,6 +36,7 @@ class NewCorrection(BaseModel):
     value: float | None = Field(None, strict=True, description="For `replace`.")
     unit: str | None = Field(None, max_length=40, description="By default the tag's.")
     reason: str
+    revision: Reviewed = None
 
 
 class Correction(BaseModel):
@@ -69,9 +75,7 @@ class Comparison(BaseModel):
 class NewApproval(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    revision: int | None = Field(
-        None, description="The revision that was reviewed. Refused if there is a later one."
-    )
+    revision: Reviewed = None
     reason: str = ""
 
 

@@ -118,7 +118,7 @@ export function openCorrection(record, chosenTag, refresh) {
         return note("warn", t("correct.overtaken"));
       }
       const save = async () => {
-        const saved = await post(path, {}, body);
+        const saved = await post(path, {}, { ...body, revision: record.revision });
         close();
         await refresh();
         toast(t("run.stored", { number: saved.revision }));
