@@ -29,6 +29,19 @@ def test_from_files_to_a_final_record(cli, tmp_path):
     assert not cli("network", "load", "copy", "--json").json["changed"]
 
 
+def test_the_balance_says_which_adjustments_are_approved(cli):
+    cli("network", "load", NETWORK)
+    cli("readings", "load", READINGS)
+    cli("run", "--day", "2026-01-14", "--to", "2026-01-15")
+    for value in ("54.5", "55"):
+        cli("approve", "2026-01-14")
+        cli("correct", "2026-01-14", "A.PT", "--value", value, "--reason", "Seen")
+    for period in ("day", "month"):
+        told = cli("balance", "2026-01-14", "--by", period).out.partition("Prior-period adjustments")[2]
+        booked, waiting = re.findall(r"^2026-01-14 +(not yet|[-\d]+ [:\d]+)", told, re.MULTILINE)
+        assert (booked[:2], waiting) == ("20", "not yet")
+
+
 def test_the_template_works_as_init_says(cli):
     commands = re.findall(r"^  linepack (.*)", cli("init", "mine").out, re.MULTILINE)
     assert [cli(*shlex.split(command)).status for command in commands] == [0, 0]

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from linepack.errors import UnavailableError
 from linepack.model.gasday import start_of
-from linepack.service.corrections import Amendment, correct
+from linepack.service.corrections import Amendment, approve, correct
 from linepack.service.days import get_record
 from linepack.service.runs import run_day
 from linepack.service.scada_settings import ScadaSettings
@@ -98,6 +98,15 @@ def test_only_the_revision_that_was_seen_is_approved(site, visit):
     expect(visitor.page.get_by_role("dialog")).to_contain_text("is 2, not 1")
     assert get_record(site, DAY)["status"] == "provisional"
     visitor.allow("409")
+
+
+def test_the_balance_says_which_adjustments_are_approved(site, visit):
+    load_small(site)
+    for value in (54.5, 55.0):
+        approve(site, DAY, "day shift")
+        correct(site, DAY, Amendment("A.PT", "replace", "Seen.", value), "day shift")
+    rows = visit("viewer", f"/balance?day={DAY}").card("Prior-period adjustments").locator("tbody tr")
+    expect(rows).to_contain_text(["15/01/2026, 09:00", "Not yet"])
 
 
 def test_romanian_reads_and_writes_a_decimal_comma(site, visit):

@@ -5,7 +5,7 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from time import monotonic
 from typing import Any, BinaryIO
@@ -17,6 +17,7 @@ from rich.table import Table
 from rich.text import Text
 
 from linepack.errors import InputError, LinepackError
+from linepack.model.gasday import ZONE
 
 _PIPED_WIDTH = 200
 _QUIET_S = 3.0  # between lines of progress, where there is no terminal
@@ -56,6 +57,12 @@ def _json_default(value: object) -> object:
 def number(value: float | None, digits: int = 0, sign: str = "") -> str:
     """For people, and only here, figures are rounded."""
     return "-" if value is None else f"{round(value, digits) + 0.0:{sign},.{digits}f}"
+
+
+def minute(moment: datetime | str) -> str:
+    """A time, or its ISO text, as the clocks in Bucharest showed it."""
+    at = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
+    return f"{at.astimezone(ZONE):%Y-%m-%d %H:%M}"
 
 
 def print_table(

@@ -6,7 +6,7 @@ from typing import Any
 import typer
 
 from linepack.cli.options import NO_RESULT
-from linepack.cli.output import number, print_json, print_pairs, print_table, print_warnings, say
+from linepack.cli.output import minute, number, print_json, print_pairs, print_table, print_warnings, say
 
 Document = Mapping[str, Any]
 
@@ -79,7 +79,7 @@ def _headline(record: Document) -> Iterable[tuple[str, str]]:
         shares = f"{number(100 - art42 - model, 1)} % measured, {art42:.1f} % Art. 42, {model:.1f} % model"
         yield "Found", shares + (f"; {substituted:.1f} % rests on substitutes" if substituted else "")
     if approval := record.get("approval"):
-        yield "Approved", f"by {approval['approved_by']}, {approval['approved_at'][:16].replace('T', ' ')}"
+        yield "Approved", f"by {approval['approved_by']}, {minute(approval['approved_at'])}"
     if change := record.get("adjustment"):
         energy = number(change["energy_change_mwh"], 1, "+")
         yield "Adjustment", f"{energy} MWh against approved revision {change['approved_revision']}"

@@ -4,11 +4,19 @@ from typing import Annotated, Any
 import typer
 
 from linepack.cli import options
-from linepack.cli.output import number, print_json, print_table, print_warnings, say
+from linepack.cli.output import minute, number, print_json, print_table, print_warnings, say
 from linepack.errors import NoResultError
 from linepack.service.balance import Period, get_balance, list_balances
 
 app = typer.Typer()
+
+_FLOWS = {
+    "Entries": "entries_mwh",
+    "Exits": "exits_mwh",
+    "Own use": "own_use_mwh",
+    "Line pack": "line_pack_change_mwh",
+    "Unaccounted": "unaccounted_mwh",
+}
 
 
 @app.command(rich_help_panel=options.AUDIT)
@@ -78,25 +86,35 @@ def _print_one(found: Mapping[str, Any]) -> None:
     ]
     say(f"Balance of {_span(found)} ({found['duration_h']:,.0f} hours): {found['status']}\n", "bold")
     print_table("", ("", "MWh", "Sm³"), rows)
-    for each in found["adjustments"]:
-        change, lost = (number(each[name], 1, "+") for name in ("line_pack_change_mwh", "unaccounted_mwh"))
-        say(f"Adjustment of {each['gas_day']}: line pack change {change} MWh, unaccounted {lost} MWh.")
+    _print_adjustments(found["adjustments"])
     print_warnings(found["warnings"])
 
 
+def _print_adjustments(adjustments: list[dict[str, Any]]) -> None:
+    rows = [
+        (
+            each["gas_day"],
+            minute(each["approved_at"]) if each["approved_at"] else "not yet",
+            *(number(each[name], 1, "+") for name in _FLOWS.values()),
+        )
+        for each in adjustments
+    ]
+    if rows:
+        print_table("Prior-period adjustments, MWh", ("Gas day", "Approved", *_FLOWS), rows, text_columns=2)
+
+
 def _print_many(found: list[dict[str, Any]]) -> None:
-    names = ("entries_mwh", "exits_mwh", "own_use_mwh", "line_pack_change_mwh", "unaccounted_mwh")
     rows = [
         (
             _span(each),
             each["status"],
-            *(number(each[name]) for name in names),
+            *(number(each[name]) for name in _FLOWS.values()),
             number(each["unaccounted_pct"], 3),
         )
         for each in found
     ]
-    headings = ("Period", "Status", "Entries", "Exits", "Own use", "Line pack", "Unaccounted", "%")
-    print_table("Balance, MWh", headings, rows, text_columns=2)
+    print_table("Balance, MWh", ("Period", "Status", *_FLOWS, "%"), rows, text_columns=2)
+    _print_adjustments([step for each in found for step in each["adjustments"]])
     print_warnings(
         {**warning, "element": warning["element"] or each["gas_day"]}
         for each in found

@@ -3,7 +3,7 @@ from typing import Annotated
 import typer
 
 from linepack.cli import options
-from linepack.cli.output import print_json, say
+from linepack.cli.output import minute, print_json, say
 from linepack.cli.records import print_changes
 from linepack.service.corrections import compare_revisions
 
@@ -26,6 +26,6 @@ def compare(
     if as_json:
         return print_json(found)
     for each in (found["before"], found["after"]):
-        made = f"{each['created_by']}, {each['created_at'][:16].replace('T', ' ')}"
+        made = f"{each['created_by']}, {minute(each['created_at'])}"
         say(f"Revision {each['revision']} ({each['status']}; {made}): {each['reason']}")
     print_changes(found["changes"])

@@ -1,10 +1,9 @@
-from datetime import datetime
 from typing import Annotated, Any
 
 import typer
 
 from linepack.cli import options
-from linepack.cli.output import number, print_json, print_pairs, print_table, print_warnings, say
+from linepack.cli.output import minute, number, print_json, print_pairs, print_table, print_warnings, say
 from linepack.cli.survival import breach_text
 from linepack.service.forecast import get_forecast, list_forecasts, refresh_forecast
 
@@ -30,13 +29,9 @@ def forecast(
     print_json(latest) if as_json else _print_forecast(latest)
 
 
-def _clock(moment: str) -> str:
-    return f"{datetime.fromisoformat(moment):%Y-%m-%d %H:%M}"
-
-
 def _print_forecast(found: dict[str, Any]) -> None:
     made_up = " (made-up data)" if found["made_up"] else ""
-    say(f"Gas day {found['gas_day']}: forecast for {_clock(found['closes_at'])}{made_up}", "bold")
+    say(f"Gas day {found['gas_day']}: forecast for {minute(found['closes_at'])}{made_up}", "bold")
     if found["stale"]:
         say(
             f"  The live figure is {found['age_s'] / 3600:,.1f} hours old. `linepack live` takes a new one.",
@@ -45,7 +40,7 @@ def _print_forecast(found: dict[str, Any]) -> None:
     states = " to ".join(dict.fromkeys(found[name] or "-" for name in ("state_at_low", "state_at_high")))
     interval = " to ".join(number(found[f"closing_line_pack_{end}_sm3"]) for end in ("low", "high"))
     pairs = [
-        (f"Line pack at {_clock(found['measured_at'])}", f"{number(found['line_pack_sm3'])} Sm³"),
+        (f"Line pack at {minute(found['measured_at'])}", f"{number(found['line_pack_sm3'])} Sm³"),
         ("Still to come in", f"{number(found['inflow_sm3'])} Sm³"),
         ("Still to go out", f"{number(found['outflow_sm3'])} Sm³"),
         (
@@ -83,7 +78,7 @@ def _print_day(listed: list[dict[str, Any]]) -> None:
         return say("No forecast was made on that gas day.")
     rows = [
         (
-            _clock(each["measured_at"]),
+            minute(each["measured_at"]),
             each["method"],
             each["state"] or "-",
             *(number(each[name]) for name in ("closing_line_pack_sm3", "actual_line_pack_sm3")),

@@ -3,7 +3,7 @@ from typing import Annotated, Any
 import typer
 
 from linepack.cli import options
-from linepack.cli.output import print_json, print_table, say
+from linepack.cli.output import minute, print_json, print_table, say
 from linepack.model.gasday import FIRST_DAY, LAST_DAY
 from linepack.service.observations import Kind, Observation, add_observation, list_observations
 
@@ -77,7 +77,7 @@ def print_entries(entries: list[dict[str, Any]], title: str = "") -> None:
     rows = [
         (
             entry["id"],
-            f"{entry['observed_at']:%Y-%m-%d %H:%M}" if entry["observed_at"] else entry["observed_on"],
+            minute(entry["observed_at"]) if entry["observed_at"] else entry["observed_on"],
             entry["kind"],
             (entry["pipe"] or "system") + _part(entry, "position_km", " km {:g}"),
             _part(entry, "corrected_by", "[Replaced by {}] ")
@@ -88,7 +88,7 @@ def print_entries(entries: list[dict[str, Any]], title: str = "") -> None:
             + _part(entry, "duration_h", " | {:g} h")
             + _part(entry, "effect", " | effect: {}")
             + _part(entry, "observed_by", " | seen by {}"),
-            f"{entry['created_by']}, {entry['created_at']:%Y-%m-%d %H:%M}",
+            f"{entry['created_by']}, {minute(entry['created_at'])}",
         )
         for entry in entries
     ]

@@ -5,7 +5,7 @@ import typer
 
 from linepack.cli import options
 from linepack.cli.commands.log import print_entries
-from linepack.cli.output import number, print_json, print_table, print_warnings, progress, say
+from linepack.cli.output import minute, number, print_json, print_table, print_warnings, progress, say
 from linepack.service.monitoring import Monitoring
 from linepack.service.observations import observations_during
 
@@ -41,7 +41,7 @@ def monitor(
     if as_json:
         return print_json({**heading, "pipes": found, **quality, "observations": entries})
     made_up = " (made-up data)" if heading["made_up"] else ""
-    say(f"Monitoring from {_time(heading['started_at'])} to {_time(heading['ended_at'])}{made_up}", "bold")
+    say(f"Monitoring from {minute(heading['started_at'])} to {minute(heading['ended_at'])}{made_up}", "bold")
     _print_pipes(found, heading["min_cycle_bar"])
     for pipe in found if pipes else ():
         _print_bands(pipe)
@@ -53,10 +53,6 @@ def monitor(
     print_warnings(
         [*quality["warnings"], *(w for pipe in found for w in pipe["warnings"] if w["code"] not in told)]
     )
-
-
-def _time(text: str) -> str:
-    return text[:16].replace("T", " ")
 
 
 def _print_some(
@@ -100,7 +96,7 @@ def _print_pipes(found: list[dict[str, Any]], least_bar: float) -> None:
     excursions = (
         (
             pipe["id"],
-            _time(each["started_at"]),
+            minute(each["started_at"]),
             each["peak_end"],
             number(each["duration_h"], 2) + ("?" if each["open_ended"] else " "),
             number(each["peak_pressure_barg"], 2),
@@ -129,7 +125,7 @@ def _print_bands(pipe: Mapping[str, Any]) -> None:
         for band in pipe[side]["cycles"]
     )
     _print_some(f"{pipe['id']}: cycles", ("End", "Range, bar", "Count"), cycles, 2)
-    gaps = ((_time(gap["started_at"]), number(gap["duration_h"], 2)) for gap in pipe["gaps"])
+    gaps = ((minute(gap["started_at"]), number(gap["duration_h"], 2)) for gap in pipe["gaps"])
     _print_some(f"{pipe['id']}: gaps", ("From", "Hours"), gaps, 1)
 
 

@@ -4,10 +4,9 @@ from typing import Annotated
 import typer
 
 from linepack.cli import options
-from linepack.cli.output import number, print_json, print_table, print_warnings, say
+from linepack.cli.output import minute, number, print_json, print_table, print_warnings, say
 from linepack.files.register import write_register
 from linepack.files.tables import ReadOptions
-from linepack.model.gasday import ZONE
 from linepack.model.notice import listing
 from linepack.service import network
 
@@ -57,7 +56,7 @@ def list_versions(context: typer.Context, as_json: options.AsJson = False) -> No
         (
             v.version,
             v.valid_from or "all time",
-            f"{v.loaded_at.astimezone(ZONE):%Y-%m-%d %H:%M}",
+            minute(v.loaded_at),
             v.loaded_by,
             v.source,
         )

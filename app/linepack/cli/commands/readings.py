@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from linepack.cli import options
-from linepack.cli.output import print_json, print_warnings, progress, say
+from linepack.cli.output import minute, print_json, print_warnings, progress, say
 from linepack.files.tables import ReadOptions
 from linepack.service.readings import load_readings
 
@@ -35,11 +35,7 @@ def load(
     if as_json:
         return print_json(loaded)
     for file in loaded["files"]:
-        span = (
-            f" from {file['first_at']:%Y-%m-%d %H:%M} to {file['last_at']:%Y-%m-%d %H:%M}"
-            if file["readings"]
-            else ""
-        )
+        span = f" from {minute(file['first_at'])} to {minute(file['last_at'])}" if file["readings"] else ""
         counts = [f"{file['stored']:,} {'new' if preview else 'stored'}"]
         counts += [f"{file[name]:,} {name}" for name in ("duplicates", "conflicts", "bad") if file[name]]
         say(f"{file['file']}: {file['readings']:,} readings{span}; {', '.join(counts)}.")

@@ -3,8 +3,7 @@ from typing import Annotated
 import typer
 
 from linepack.cli import options
-from linepack.cli.output import note, print_json, print_table
-from linepack.model.gasday import ZONE
+from linepack.cli.output import minute, note, print_json, print_table
 from linepack.service import tokens
 from linepack.service.tokens import Role
 
@@ -43,7 +42,7 @@ def list_tokens(context: typer.Context, as_json: options.AsJson = False) -> None
         (
             each.name,
             each.role,
-            *(at and f"{at.astimezone(ZONE):%Y-%m-%d %H:%M}" for at in (each.created_at, each.revoked_at)),
+            *(at and minute(at) for at in (each.created_at, each.revoked_at)),
         )
         for each in found
     ]

@@ -4,7 +4,7 @@ import { asText, chart, dayAxis, hover } from "../charts.js";
 import { askedDay, askedOf, lastDay, periodPicker, tabs } from "../choosing.js";
 import { addDays, periodOf } from "../days.js";
 import { colour, h } from "../dom.js";
-import { amount, change, date, figure } from "../format.js";
+import { amount, change, date, figure, moment } from "../format.js";
 import {
   badge,
   bigFigure,
@@ -78,6 +78,9 @@ export async function draw() {
         table(
           [
             plainColumn(label("gas_day"), (row) => date(row.gas_day)),
+            plainColumn(t("record.approved"), (row) =>
+              row.approved_at ? moment(row.approved_at) : t("balance.not_approved"),
+            ),
             ...["entries_mwh", "exits_mwh", "own_use_mwh", "line_pack_change_mwh", "unaccounted_mwh"].map(
               (name) => numberColumn(name, { write: change }),
             ),
