@@ -63,12 +63,12 @@ def test_stored_inputs_give_the_stored_digest_again(ctx):
     idle = [f"IN-{side}.F{kind},2026-01-15 07:00,0,good" for side in "AC" for kind in "TQ"]
     load_lines(ctx, *small_lines(["E.TT,2026-01-15"]), *idle)
     revision = run_day(ctx, NEXT_DAY, "tester").revision
-    case = days.stored_case(ctx, NEXT_DAY)
-    assert case.snapshot.carried.gas[1] == case.snapshot.carried.zone_temperature_k["south"][1] == DAY
-    assert encode_snapshot(decode_snapshot(encode_snapshot(case.snapshot))) == encode_snapshot(case.snapshot)
     with ctx.database.reading() as connection:
         stored = records.find(connection, NEXT_DAY)
         loaded = records.load(connection, stored)
+        case = days.case_of(ctx, connection, stored)
+    assert case.snapshot.carried.gas[1] == case.snapshot.carried.zone_temperature_k["south"][1] == DAY
+    assert encode_snapshot(decode_snapshot(encode_snapshot(case.snapshot))) == encode_snapshot(case.snapshot)
     for record in (loaded, compute_record(case.network, case.snapshot, case.method)):
         assert record_digest(record, stored.provenance) == revision.digest
     loaded.pipes.z[0] += 1e-15

@@ -29,7 +29,7 @@ _FILES = "Where a file leaves it open"
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, with nothing rounded.")]
 DayArgument = Annotated[str, typer.Argument(metavar="DAY", help=f"The gas day: {_DAY_HELP}")]
 LatestDayArgument = Annotated[
-    str | None, typer.Argument(metavar="[DAY]", help=f"The gas day: {_DAY_HELP} By default the last stored.")
+    str | None, typer.Argument(metavar="DAY", help=f"The gas day: {_DAY_HELP} By default the last stored.")
 ]
 FromOption = Annotated[
     str | None, typer.Option("--from", metavar="DAY", help=f"The first gas day: {_DAY_HELP}")

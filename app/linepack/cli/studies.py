@@ -21,7 +21,7 @@ _FORMULAS = "Formulas (by default the settings', or the stored day's)"
 Files = Annotated[
     list[Path] | None,
     typer.Argument(
-        metavar="[NETWORK] [SCENARIO]",
+        metavar="NETWORK SCENARIO",
         help="A register and a scenario; GasLib's .net and .scn too. With --day or --live, only a "
         "scenario of changes, if any.",
     ),
@@ -34,15 +34,21 @@ DayOption = Annotated[
 ]
 LiveOption = Annotated[bool, typer.Option("--live", help="Start from the live state.")]
 AllRows = Annotated[bool, typer.Option("--all", help="List every pipe, node and link.")]
-ZMethodOption = Annotated[ZMethod | None, typer.Option("--z-method", rich_help_panel=_FORMULAS)]
+ZMethodOption = Annotated[
+    ZMethod | None, typer.Option("--z-method", help="The compressibility factor.", rich_help_panel=_FORMULAS)
+]
 FrictionMethodOption = Annotated[
-    FrictionMethod | None, typer.Option("--friction-method", rich_help_panel=_FORMULAS)
+    FrictionMethod | None,
+    typer.Option("--friction-method", help="The friction factor.", rich_help_panel=_FORMULAS),
 ]
 FrictionFactorOption = Annotated[
     float | None, typer.Option("--friction-factor", help="A fixed Darcy factor.", rich_help_panel=_FORMULAS)
 ]
 LinePackMethodOption = Annotated[
-    LinePackMethod | None, typer.Option("--line-pack-method", rich_help_panel=_FORMULAS)
+    LinePackMethod | None,
+    typer.Option(
+        "--line-pack-method", help="By the mean pressure, or by the integral.", rich_help_panel=_FORMULAS
+    ),
 ]
 
 

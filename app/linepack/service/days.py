@@ -54,11 +54,6 @@ def case_of(ctx: Context, connection: Connection, revision: Revision) -> StoredC
     )
 
 
-def stored_case(ctx: Context, day: date | None, revision: int | None = None) -> StoredCase:
-    with ctx.database.reading() as connection:
-        return case_of(ctx, connection, find_revision(connection, day, revision))
-
-
 def document(ctx: Context, connection: Connection, revision: Revision) -> dict[str, Any]:
     case = case_of(ctx, connection, revision)
     siblings = records.all_between(connection, revision.gas_day, revision.gas_day)

@@ -20,7 +20,7 @@ app = typer.Typer()
 @app.command(rich_help_panel=options.START)
 def calc(
     network: options.NetworkArgument,
-    readings: Annotated[list[Path], typer.Argument(metavar="READINGS...", help="CSV or Excel files.")],
+    readings: Annotated[list[Path], typer.Argument(metavar="READINGS", help="CSV or Excel files.")],
     day: Annotated[
         str | None, typer.Option(metavar="DAY", help="The gas day, YYYY-MM-DD. By default today.")
     ] = None,

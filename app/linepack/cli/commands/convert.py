@@ -17,9 +17,7 @@ def convert(
     folder: Annotated[
         Path, typer.Option("--output", "-o", metavar="FOLDER", help="A new folder to write to.")
     ],
-    scenario: Annotated[
-        Path | None, typer.Argument(metavar="[SCENARIO]", help="A GasLib .scn for it.")
-    ] = None,
+    scenario: Annotated[Path | None, typer.Argument(metavar="SCENARIO", help="A GasLib .scn for it.")] = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Write a GasLib network as a register, and its nomination as a scenario with the default settings."""

@@ -19,7 +19,7 @@ def monitor(
     context: typer.Context,
     pipes: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[PIPE]...", help="These, in detail. By default all, in short."),
+        typer.Argument(metavar="PIPE", help="These, in detail. By default all, in short."),
     ] = None,
     first: options.FromOption = None,
     to: options.ToOption = None,

@@ -19,7 +19,7 @@ def load(
     context: typer.Context,
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="point,value,unit, and if need be gas_day and valid_from."),
+        typer.Argument(metavar="FILE", help="point,value,unit, and if need be gas_day and valid_from."),
     ],
     day: Annotated[str, typer.Option(metavar="DAY", help="The gas day of rows that name none.")] = "today",
     preview: options.Preview = False,

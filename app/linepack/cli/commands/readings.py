@@ -16,7 +16,7 @@ app.add_typer(group, name="readings", rich_help_panel=options.RECORD)
 @group.command()
 def load(
     context: typer.Context,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV or Excel files, long or wide.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="CSV or Excel files, long or wide.")],
     preview: options.Preview = False,
     as_json: options.AsJson = False,
     encoding: options.Encoding = None,

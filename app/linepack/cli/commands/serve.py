@@ -14,7 +14,7 @@ app = typer.Typer()
 def serve(
     context: typer.Context,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = serving.LOOPBACK,
-    port: Annotated[int, typer.Option(min=0, max=65535)] = serving.DEFAULT_PORT,
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free one.")] = serving.DEFAULT_PORT,
     scheduler: Annotated[
         bool, typer.Option("--scheduler", help="Run the scheduler in this process too.")
     ] = False,
