@@ -20,6 +20,11 @@ from linepack.errors import InputError, LinepackError
 from linepack.model.gasday import ZONE
 
 _PIPED_WIDTH = 200
+_ROW_NAMES = {
+    "gases": ("gas", "gases"),
+    "limits": ("set of limits", "sets of limits"),
+    "maps": ("map point",),
+}
 _QUIET_S = 3.0  # between lines of progress, where there is no terminal
 
 
@@ -57,6 +62,19 @@ def _json_default(value: object) -> object:
 def number(value: float | None, digits: int = 0, sign: str = "") -> str:
     """For people, and only here, figures are rounded."""
     return "-" if value is None else f"{round(value, digits) + 0.0:{sign},.{digits}f}"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def register_size(counts: Mapping[str, int]) -> str:
+    """The rows of each table that has any."""
+    return ", ".join(
+        counted(count, *_ROW_NAMES.get(table, (table.removesuffix("s"),)))
+        for table, count in counts.items()
+        if count
+    )
 
 
 def minute(moment: datetime | str) -> str:

@@ -83,7 +83,7 @@ def print_study(title: str, result: Document, *, all_rows: bool = False) -> None
     if result["made_up"]:
         say("The network and its readings are made up.", "italic")
     say()
-    print_pairs(_headline(result["system"], result["method"]))
+    print_pairs(_headline(result))
     print_pipes(result["pipes"], all_pipes=all_rows)
     nodes = sorted(result["nodes"], key=lambda node: node["pressure_bara"] or 0.0)
     node_rows = [(node["id"], number(node["pressure_bara"], 2)) for node in nodes]
@@ -127,7 +127,8 @@ def print_some(
         print_table(title, headings, rows, text_columns)
 
 
-def _headline(system: Document, method: Document) -> Iterable[tuple[str, str]]:
+def _headline(result: Document) -> Iterable[tuple[str, str]]:
+    system, method = result["system"], result["method"]
     if system["line_pack_sm3"] is None:
         yield (
             "Line pack",
@@ -147,4 +148,5 @@ def _headline(system: Document, method: Document) -> Iterable[tuple[str, str]]:
     )
     yield "Highest speed", f"{number(system['highest_velocity_m_s'], 1)} m/s"
     z = method["z_method"] if method["fixed_z"] is None else f"fixed at {method['fixed_z']:g}"
-    yield "Formulas", f"Z {z}, friction {method['friction_method']}, line pack {method['line_pack_method']}"
+    line_pack = "by the integral of density" if result.get("detail") else method["line_pack_method"]
+    yield "Formulas", f"Z {z}, friction {method['friction_method']}, line pack {line_pack}"

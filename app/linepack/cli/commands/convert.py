@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from linepack.cli import options
-from linepack.cli.output import print_json, print_warnings, say
+from linepack.cli.output import print_json, print_warnings, register_size, say
 from linepack.service import convert as converting
 from linepack.service.settings import Settings
 
@@ -26,8 +26,7 @@ def convert(
     )
     if as_json:
         return print_json(written)
-    counts = ", ".join(f"{count:,} {table}" for table, count in written["counts"].items() if count)
-    say(f"Wrote {written['network']}: {counts}.")
+    say(f"Wrote {written['network']}: {register_size(written['counts'])}.")
     if written["scenario"]:
         say(f"Wrote {written['scenario']}.")
     print_warnings(written["warnings"])

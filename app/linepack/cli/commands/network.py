@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from linepack.cli import options
-from linepack.cli.output import minute, number, print_json, print_table, print_warnings, say
+from linepack.cli.output import minute, number, print_json, print_table, print_warnings, register_size, say
 from linepack.files.register import write_register
 from linepack.files.tables import ReadOptions
 from linepack.model.notice import listing
@@ -38,7 +38,7 @@ def load(
         return print_json(loaded)
     since = f"from {loaded['valid_from']}" if loaded["valid_from"] else "for all time"
     verb = "Stored" if loaded["saved"] else "Would store" if loaded["changed"] else "Nothing new: this is"
-    counts = ", ".join(f"{count:,} {table}" for table, count in loaded["counts"].items() if count)
+    counts = register_size(loaded["counts"])
     say(f"{verb} version {loaded['version']}, valid {since}: {counts}; {number(loaded['length_km'], 1)} km.")
     for table, changes in loaded["changes"].items():
         say(f"  {table}: " + "; ".join(f"{how} {listing(ids)}" for how, ids in changes.items() if ids))

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 import typer
 
 from linepack.cli import options
-from linepack.cli.output import number, print_json, print_table, print_warnings, say
+from linepack.cli.output import counted, number, print_json, print_table, print_warnings, say
 from linepack.files.tables import ReadOptions
 from linepack.model.notice import listing
 from linepack.service.nominations import clear_nominations, list_nominations, load_nominations
@@ -40,7 +40,7 @@ def load(
         )
     if as_json:
         return print_json(loaded)
-    counts = f"{_counted(loaded['nominations'], 'nomination')} at {_counted(loaded['points'], 'point')}"
+    counts = f"{counted(loaded['nominations'], 'nomination')} at {counted(loaded['points'], 'point')}"
     say(f"{'Would store' if preview else 'Stored'} {counts}, for {listing(map(str, loaded['gas_days']))}.")
     _print_outcome(loaded)
 
@@ -70,7 +70,7 @@ def clear(context: typer.Context, day: options.DayArgument, as_json: options.AsJ
         done = clear_nominations(ctx, options.gas_day(ctx, day), options.actor())
     if as_json:
         return print_json(done)
-    say(f"Withdrew {_counted(done['cleared'], 'nomination')} of gas day {done['gas_day']}.")
+    say(f"Withdrew {counted(done['cleared'], 'nomination')} of gas day {done['gas_day']}.")
     _print_outcome(done)
 
 
@@ -78,7 +78,3 @@ def _print_outcome(done: dict[str, Any]) -> None:
     if done["forecast_updated"]:
         say("The forecast is renewed; `linepack forecast` shows it.")
     print_warnings(done["warnings"])
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
