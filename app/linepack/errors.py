@@ -1,6 +1,8 @@
 """Errors that users can act on. The doors turn them into exit statuses and problem documents."""
 
-from collections.abc import Iterable
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -58,3 +60,19 @@ class NoResultError(LinepackError):
 
 class UnavailableError(LinepackError):
     """The database, the SCADA or another service cannot be reached."""
+
+
+class DamagedError(LinepackError):
+    """What is stored is not what was written."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]}. `linepack verify` names all the damage; restore the database from a backup."
+
+
+@contextmanager
+def decoding(what: str) -> Iterator[None]:
+    """Around the parsing of stored bytes, which fails only if they were changed or removed."""
+    try:
+        yield
+    except (zlib.error, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise DamagedError(f"{what} cannot be read") from error

@@ -21,6 +21,7 @@ from linepack.service.scada_settings import ScadaSettings
 from linepack.service.scheduling import build_scheduler, daily_trigger
 from linepack.service.settings import Settings
 from linepack.store.database import Database
+from tests.support.audit import force
 from tests.support.opcua import running_server
 from tests.support.postgres import Postgres
 from tests.support.processes import log_entries, started, wait_for
@@ -103,6 +104,18 @@ def test_missed_days_are_caught_up_today_first(ctx):
     set_clock(ctx, DAY + 500 * ONE_DAY)
     ctx.areas[ScheduleSettings] = ScheduleSettings(catch_up_days=2)
     assert due_days(ctx) == [DAY + n * ONE_DAY for n in (500, 498, 499)]
+
+
+def test_a_damaged_day_does_not_keep_today_from_its_record(ctx, tmp_path):
+    load_register(ctx)
+    load_lines(ctx, *lines_on(DAY, without=["E.TT"]), *lines_on(NEXT_DAY))
+    assert runs.run_day(ctx, DAY, "tester").revision.warning_count
+    force(ctx, "DELETE FROM record_inputs")
+    (tmp_path / "drop").mkdir()
+    ctx.areas[ScadaSettings] = ScadaSettings(scada_url=str(tmp_path / "drop"))
+    set_clock(ctx, NEXT_DAY)
+    assert catch_up(ctx, starting=True) == 1
+    assert outcomes(ctx, NEXT_DAY) == ["complete"]
 
 
 def test_an_incomplete_day_is_retried_until_every_total_is_there(ctx):

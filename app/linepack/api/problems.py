@@ -82,6 +82,8 @@ def handle_errors(app: FastAPI) -> None:
         if isinstance(error, errors.NoResultError):
             return problem(status, str(error), code="no_result", elements=error.elements)
         log.warning("%s", error)
+        if isinstance(error, errors.DamagedError):
+            return problem(500, str(error), code="damaged")
         return problem(status, str(error), headers={"Retry-After": "10"})
 
     @app.exception_handler(RequestValidationError)

@@ -11,6 +11,7 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
+from linepack.errors import decoding
 from linepack.model.gas import Gas
 from linepack.model.network import Network
 from linepack.model.notice import Notice
@@ -75,6 +76,7 @@ def encode_snapshot(snapshot: Snapshot) -> bytes:
     return b"".join([to_json(header).encode(), b"\n", *arrays])
 
 
+@decoding("A record's inputs")
 def decode_snapshot(content: bytes) -> Snapshot:
     offset = content.index(b"\n") + 1
     header = orjson.loads(content[:offset])

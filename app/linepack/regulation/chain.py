@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
+from linepack.errors import decoding
 from linepack.model.encoding import sha256, to_json
 from linepack.model.gasday import local_text, to_microseconds
 
@@ -21,12 +22,17 @@ class Event:
     previous_hash: str
     hash: str  # the chain's head once this event was written
 
+    @property
+    def told(self) -> dict[str, Any]:
+        with decoding(f"Event {self.seq}"):
+            return dict(json.loads(self.data))
+
     def to_dict(self) -> dict[str, Any]:
         return {
             **vars(self),
             "gas_day": self.gas_day and self.gas_day.isoformat(),
             "created_at": local_text(to_microseconds(self.created_at)),
-            "data": json.loads(self.data),
+            "data": self.told,
         }
 
 

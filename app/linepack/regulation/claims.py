@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
+from linepack.errors import DamagedError
 from linepack.regulation.chain import Event
 from linepack.regulation.revision import Revision
 
@@ -31,6 +32,8 @@ class Damage:
 
 
 def unreadable(what: str, error: Exception, day: date | None = None, revision: int | None = None) -> Damage:
+    if isinstance(error, DamagedError):  # without its advice to verify
+        return Damage("unreadable", day, revision, f"{what} cannot be checked. {error.args[0]}.")
     cause = (str(error).splitlines() or [type(error).__name__])[0][:200].rstrip(".")
     return Damage("unreadable", day, revision, f"{what} cannot be checked: {cause}.")
 

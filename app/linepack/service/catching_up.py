@@ -7,7 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 import numpy as np
 from pydantic import Field
 
-from linepack.errors import LinepackError, UnavailableError
+from linepack.errors import DamagedError, LinepackError, UnavailableError
 from linepack.model.gasday import ONE_DAY, days_between, gas_day_at, start_of
 from linepack.model.snapshot import Rule
 from linepack.regulation.revision import Revision
@@ -126,7 +126,11 @@ def _is_unsettled(ctx: Context, connection: Connection, revision: Revision, last
         return True
     if not revision.warning_count or not ctx.settings_of(ScadaSettings).has_source:
         return False
-    case = case_of(ctx, connection, revision)
+    try:
+        case = case_of(ctx, connection, revision)
+    except DamagedError as error:  # it must not keep the other days from their runs
+        log.error("Gas day %s is passed over: %s", revision.gas_day, error)
+        return False
     awaited = ["daily_volume", "gcv"]
     if ctx.now() - start_of(revision.gas_day) < _GAUGES_AWAITED:
         awaited += ["pressure", "temperature", "flow", "state"]

@@ -11,7 +11,6 @@ from typing import TypeVar
 from pydantic import SecretStr
 
 from linepack.errors import InputError
-from linepack.model.encoding import decode_network
 from linepack.model.gasday import gas_day_at
 from linepack.model.network import Network
 from linepack.service.settings import EnvSettings, Settings
@@ -57,9 +56,7 @@ class Context:
     def network(self, connection: Connection, version: int, digest: str) -> Network:
         """A version of the register. The same content is the same object, so work on it can be cached."""
         with self._networks_lock:
-            network = self._networks.pop(digest, None) or decode_network(
-                registers.content(connection, version)
-            )
+            network = self._networks.pop(digest, None) or registers.network(connection, version, digest)
             self._networks[digest] = network
             if len(self._networks) > _NETWORKS_KEPT:
                 del self._networks[next(iter(self._networks))]

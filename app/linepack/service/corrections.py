@@ -9,7 +9,6 @@ import numpy as np
 
 from linepack.errors import ConflictError, InputError, NoResultError
 from linepack.files.units import from_si, to_si
-from linepack.model.encoding import decode_snapshot
 from linepack.model.gasday import ONE_DAY, start_of, to_microseconds
 from linepack.model.network import Tags
 from linepack.model.readings import Samples
@@ -83,7 +82,7 @@ def correct(
             why = (
                 reason if stored is previous else f"Follows the correction of {entry.tag} on {day}: {reason}"
             )
-            if inputs != used_inputs(decode_snapshot(records.inputs(connection, stored.id))):
+            if inputs != used_inputs(records.snapshot(connection, stored)):
                 why += " (Other inputs had changed too.)"
             runs.append(
                 record_day(ctx, connection, stored.gas_day, actor, why, records.method(connection, stored.id))
@@ -119,7 +118,7 @@ def _dependants(connection: Connection, day: date) -> list[Revision]:
     """Later days that may rest on this one: by a value carried on, or by a flow integrated from its 07:00."""
 
     def depends(revision: Revision) -> bool:
-        snapshot = decode_snapshot(records.inputs(connection, revision.id))
+        snapshot = records.snapshot(connection, revision)
         carried = snapshot.carried
         integrated = revision.gas_day == day + ONE_DAY and not np.isnan(snapshot.points.integrated_sm3).all()
         cold_zone = any(

@@ -5,7 +5,6 @@ from datetime import date
 from typing import Any
 
 from linepack.errors import NotFoundError
-from linepack.model.encoding import decode_snapshot
 from linepack.model.method import Method
 from linepack.model.network import Network
 from linepack.model.snapshot import Snapshot
@@ -48,7 +47,7 @@ def network_of(ctx: Context, connection: Connection, revision: Revision) -> Netw
 
 
 def case_of(ctx: Context, connection: Connection, revision: Revision) -> StoredCase:
-    snapshot = decode_snapshot(records.inputs(connection, revision.id))
+    snapshot = records.snapshot(connection, revision)
     return StoredCase(
         network_of(ctx, connection, revision), snapshot, records.method(connection, revision.id)
     )
@@ -59,7 +58,7 @@ def document(ctx: Context, connection: Connection, revision: Revision) -> dict[s
     siblings = records.all_between(connection, revision.gas_day, revision.gas_day)
     return {
         "gas_day": None,  # to keep it first
-        **records.load(connection, revision).to_dict(),
+        **records.load_intact(connection, revision).to_dict(),
         **revision.to_dict(),
         "latest_revision": siblings[-1].provenance.revision,
         "adjustment": adjustment(revision, siblings),

@@ -1,6 +1,5 @@
 """How a stored figure arose: recomputed from its stored inputs, with the raw samples behind it."""
 
-import json
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
@@ -53,9 +52,7 @@ class _Background:
 
 def _archive_before(ctx: Context, connection: Connection, revision: Revision) -> PastArchive:
     own = audit.events_of(connection, "record.created", "record.corrected", day=revision.gas_day)
-    seq = max(
-        (e.seq for e in own if json.loads(e.data)["revision"] <= revision.provenance.revision), default=0
-    )
+    seq = max((e.seq for e in own if e.told["revision"] <= revision.provenance.revision), default=0)
     causes = [event for event in audit.events_of(connection, *CAUSES) if event.seq < seq]
     receipts = audit.Receipts(connection)
     last_batch = receipts.last_batch(revision.provenance.created_at)

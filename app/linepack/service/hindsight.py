@@ -1,6 +1,5 @@
 """The archive as it stood when a revision was made: what came later does not count against it."""
 
-import json
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -71,4 +70,4 @@ class PastArchive(StoredArchive):
     ) -> Iterable[tuple[Event, dict[str, Any]]]:
         for event in self.events:
             if event.type == type_ and first <= (event.gas_day or first) <= last:
-                yield event, json.loads(event.data)
+                yield event, event.told

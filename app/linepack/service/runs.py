@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from linepack.errors import InputError, LinepackError, UnavailableError
-from linepack.model.encoding import decode_snapshot, encode_snapshot, sha256
+from linepack.model.encoding import encode_snapshot, sha256
 from linepack.model.gasday import days_between, start_of, to_microseconds
 from linepack.model.method import METHOD_VERSION, Method
 from linepack.model.network import Network, Tags
@@ -123,8 +123,7 @@ def record_day(
     if previous := records.find(connection, day):
         differences = {
             "inputs": previous.provenance.inputs_digest != provenance.inputs_digest
-            and used_inputs(decode_snapshot(records.inputs(connection, previous.id)))
-            != used_inputs(snapshot),
+            and used_inputs(records.snapshot(connection, previous)) != used_inputs(snapshot),
             "register": previous.provenance.register_digest != provenance.register_digest,
             "method": records.method(connection, previous.id) != method,
         }

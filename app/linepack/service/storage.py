@@ -60,9 +60,9 @@ def get_storage(
     """A server leaves the solver to a worker; a command runs it itself."""
     with ctx.database.reading() as connection:
         found = find_revision(connection, day, revision)
-        case, record = case_of(ctx, connection, found), records.load(connection, found)
+        case, record = case_of(ctx, connection, found), records.load_intact(connection, found)
         closing = records.find(connection, found.gas_day + ONE_DAY)
-        ends = [record, records.load(connection, closing)] if closing else [record]
+        ends = [record, records.load_intact(connection, closing)] if closing else [record]
     arguments = case.network, case.snapshot, case.method
     try:
         reach = _REACHABLE.get(

@@ -36,7 +36,7 @@ def export_workbook(
         for revision in revisions:
             with ctx.database.reading() as connection:
                 day = StoredDay(
-                    revision, records.load(connection, revision), network_of(ctx, connection, revision)
+                    revision, records.load_intact(connection, revision), network_of(ctx, connection, revision)
                 )
             yield day
             advance(1)

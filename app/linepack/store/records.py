@@ -10,10 +10,12 @@ from typing import Any, TypeVar
 import numpy as np
 from sqlalchemy import Select, and_, bindparam, exists, func, insert, or_, select
 
-from linepack.model.encoding import to_json
+from linepack.errors import DamagedError, decoding
+from linepack.model.encoding import decode_snapshot, sha256, to_json
 from linepack.model.gasday import from_microseconds, to_microseconds
 from linepack.model.method import Method
 from linepack.model.notice import Notice
+from linepack.model.snapshot import Snapshot
 from linepack.model.table import Table
 from linepack.regulation.findings import Missing
 from linepack.regulation.record import PipeFigures, PointFigures, Record, SystemFigures, ZoneFigures
@@ -154,22 +156,45 @@ def pipe_rows(connection: Connection, places: Sequence[tuple[int, int]]) -> dict
     return found
 
 
+@decoding("A record's method")
 def method(connection: Connection, record_id: int) -> Method:
     stored = connection.execute(select(records.c.method).where(records.c.id == record_id)).scalar_one()
     return Method.from_dict(json.loads(stored))
 
 
+@decoding("A record's warnings")
 def warnings(connection: Connection, record_id: int) -> tuple[Notice, ...]:
     stored = connection.execute(select(records.c.warnings).where(records.c.id == record_id)).scalar_one()
     return tuple(Notice(**notice) for notice in json.loads(stored))
 
 
+@decoding("A record's inputs")
 def inputs(connection: Connection, record_id: int) -> bytes:
     query = select(record_inputs.c.content).where(record_inputs.c.record_id == record_id)
-    return zlib.decompress(connection.execute(query).scalar_one())
+    return zlib.decompress(connection.scalar(query) or b"")
 
 
+def snapshot(connection: Connection, revision: Revision) -> Snapshot:
+    content = inputs(connection, revision.id)
+    if sha256(content) != revision.provenance.inputs_digest:
+        raise DamagedError(f"The inputs of {_name(revision)} do not match their digest")
+    return decode_snapshot(content)
+
+
+def load_intact(connection: Connection, revision: Revision) -> Record:
+    record = load(connection, revision)
+    if record_digest(record, revision.provenance) != revision.digest:
+        raise DamagedError(f"The figures of {_name(revision)} do not match their digest")
+    return record
+
+
+def _name(revision: Revision) -> str:
+    return f"gas day {revision.gas_day}, revision {revision.provenance.revision},"
+
+
+@decoding("A record")
 def load(connection: Connection, revision: Revision) -> Record:
+    """As it stands, changed or not: for those who look for damage."""
     columns = records.c.measured_at, records.c.method, records.c.missing
     row = connection.execute(select(*columns).where(records.c.id == revision.id)).one()
     return Record(

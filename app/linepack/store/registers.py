@@ -6,6 +6,9 @@ from datetime import date, datetime
 
 from sqlalchemy import insert, select
 
+from linepack.errors import DamagedError, decoding
+from linepack.model.encoding import decode_network, sha256
+from linepack.model.network import Network
 from linepack.store.database import Connection
 from linepack.store.tables.inputs import registers
 
@@ -35,10 +38,16 @@ def in_force(known: list[RegisterVersion], day: date) -> RegisterVersion | None:
 
 
 def content(connection: Connection, version: int) -> bytes:
-    packed = connection.execute(
-        select(registers.c.content).where(registers.c.version == version)
-    ).scalar_one()
-    return zlib.decompress(packed)
+    packed = connection.scalar(select(registers.c.content).where(registers.c.version == version))
+    with decoding(f"Version {version} of the register"):
+        return zlib.decompress(packed or b"")
+
+
+def network(connection: Connection, version: int, digest: str) -> Network:
+    stored = content(connection, version)
+    if sha256(stored) != digest:
+        raise DamagedError(f"Version {version} of the register does not match its digest")
+    return decode_network(stored)
 
 
 def add(connection: Connection, version: RegisterVersion, encoded: bytes) -> None:
