@@ -1,10 +1,15 @@
+import csv
 import re
 import shlex
+from contextlib import suppress
+from datetime import datetime
 
 import pytest
 
+from tests.support.office import saved_as
 from tests.support.product import SMALL, csv_rows, edited_network, expected, small_lines
 from tests.support.records import assert_holds, replacing
+from tests.support.uploads import workbook
 
 NETWORK, READINGS = SMALL / "network", SMALL / "readings.csv"
 
@@ -50,6 +55,24 @@ def test_the_template_works_as_init_says(cli):
         in cli("network", "load", "mine").out
     )
     assert cli("init", "mine").status == 2
+
+
+@pytest.mark.parametrize("kind", ["xls", "ods"])
+def test_a_register_and_readings_that_libreoffice_saved(cli, tmp_path, kind):
+    def typed(text):
+        for convert in (float, lambda text: datetime.fromisoformat(text).replace(tzinfo=None)):
+            with suppress(ValueError):
+                return convert(text)
+        return text or None
+
+    for name, paths in (("network", sorted(NETWORK.iterdir())), ("readings", [READINGS])):
+        sheets = {
+            path.stem: [list(map(typed, row)) for row in csv.reader(path.read_text().splitlines())]
+            for path in paths
+        }
+        (tmp_path / f"{name}.xlsx").write_bytes(workbook(sheets))
+    files = saved_as(kind, "network.xlsx", "readings.xlsx")
+    assert_holds(cli("calc", *files, "--day", "2026-01-14", "--json").json, expected("2026-01-14"))
 
 
 def test_calc_needs_no_database_and_an_incomplete_day_exits_with_3(cli, tmp_path):

@@ -1,7 +1,4 @@
 import io
-import os
-import shutil
-import subprocess
 from datetime import date
 from pathlib import Path
 
@@ -12,6 +9,7 @@ from linepack.service import workbook as workbook_service
 from linepack.service.runs import record_day
 from linepack.service.workbook import export_workbook
 from tests.support.audit import on_sqlite
+from tests.support.office import saved_as
 from tests.support.product import (
     DAY,
     NEXT_DAY,
@@ -73,18 +71,11 @@ def varied(ctx, tmp_path):
 
 def recalculated(*books):
     """openpyxl saves a formula with no cached value, so LibreOffice has to work out every one."""
-    if not shutil.which("soffice"):
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(
-            "LibreOffice (soffice) is not installed"
-        )
     names = [f"bare{number}.xlsx" for number in range(len(books))]
     for book, name in zip(books, names, strict=True):
         book.save(name)
         assert rows(openpyxl.load_workbook(name, data_only=True), "System")[0]["line_pack_sm3"] is None
-    profile = f"-env:UserInstallation={Path('profile').resolve().as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "out", *names]
-    subprocess.run(command, check=True, capture_output=True, timeout=300)
-    return [openpyxl.load_workbook(f"out/{name}", data_only=True) for name in names]
+    return [openpyxl.load_workbook(path, data_only=True) for path in saved_as("xlsx", *names)]
 
 
 def test_libreoffice_recomputes_the_stored_figures_and_follows_a_changed_input(varied):

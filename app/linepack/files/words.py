@@ -17,14 +17,19 @@ _TOTAL_LABEL = re.compile(rf"(?:{_TOTAL})")
 _TOTAL_WORD = re.compile(rf"\b(?:{_TOTAL}|(?:min|max)(?:im|imum)?)\b")
 
 
+def folded(text: str) -> str:
+    """In lower case, without diacritics."""
+    letters = unicodedata.normalize("NFKD", text).casefold()
+    return "".join(c for c in letters if not unicodedata.combining(c))
+
+
 def words_of(text: str) -> list[str]:
     """Lower-case words without diacritics or punctuation.
 
     >>> words_of("Dată şi oră"), words_of("CO₂ [mol %]")
     (['data', 'si', 'ora'], ['co2', 'mol', 'pct'])
     """
-    letters = unicodedata.normalize("NFKD", text.replace("%", " pct ")).casefold()
-    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+    return re.findall(r"[^\W_]+", folded(text.replace("%", " pct ")))
 
 
 def key_of(text: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import MISSING, fields
+from functools import cache
 from pathlib import Path
 from typing import Any, get_type_hints
 
@@ -17,7 +18,7 @@ from linepack.files.register.sources import Found, file_name, find_tables, uploa
 from linepack.files.register.tags import read_tags
 from linepack.files.register_file import RegisterFile
 from linepack.files.tables import ReadOptions, Upload, raise_faults
-from linepack.files.words import quoted
+from linepack.files.words import folded, quoted
 from linepack.model.network import Network
 from linepack.model.table import Table
 
@@ -36,6 +37,8 @@ def read_register(source: Path | Sequence[Upload], options: ReadOptions = ReadOp
     columns = _read_tables(found)
     _check_shared_ids(found, columns)
     _check_thermometers(found, columns)
+    _check_spellings(found, columns, "zone", ("pipes", "nodes"))
+    _check_spellings(found, columns, "group", ("pipes",))
     tables = [found.tables[name] for name in TABLES if name in found.tables]
     faults = [fault for table in tables for fault in sorted(table.faults, key=lambda fault: fault.row or 0)]
     raise_faults("The register", [*found.faults, *faults])
@@ -108,6 +111,22 @@ def _check_thermometers(found: Found, columns: dict[str, Columns]) -> None:
         if quantity == "temperature" and node >= 0 and not columns["nodes"]["zone"][node]:
             message = f"The node has the thermometer {quoted(tag)} but no zone."
             found.tables["nodes"].fault(node, "zone", message, "Name the zone whose temperature it measures.")
+
+
+def _check_spellings(found: Found, columns: dict[str, Columns], column: str, names: Sequence[str]) -> None:
+    """No table lists the zones or the groups, so a second spelling would silently make another."""
+    first: dict[str, tuple[str, str, int]] = {}
+    key_of = cache(folded)
+    for name in names:
+        for position, text in enumerate(columns.get(name, {}).get(column, ())):
+            spelling, owner, row = first.setdefault(key_of(text), (text, name, position))
+            if text != spelling:
+                other = found.tables[owner]
+                message = (
+                    f"{quoted(text)} is {quoted(spelling)} in {other.name}, row {other.row_numbers[row]}."
+                )
+                remedy = f"Use the same capitals and accents, or a different name for another {column}."
+                found.tables[name].fault(position, column, message, remedy)
 
 
 def _with_defaults(model: type[Table], given: Columns) -> Any:
