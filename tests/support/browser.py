@@ -1,15 +1,13 @@
 """The dashboard in real Chromium, served on loopback from this process."""
 
-import os
-import shutil
 import socket
 from contextlib import contextmanager
 from threading import Thread
 
-import pytest
 import uvicorn
 
 from linepack.web.app import create_site
+from tests.support.paths import program
 from tests.support.processes import wait_for
 
 # Chromium's own requests to its maker.
@@ -22,10 +20,9 @@ _SETTLED = """() => !document.querySelector("[aria-busy]")
 @contextmanager
 def chromium():
     names = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
-    path = next(filter(None, map(shutil.which, names)), None)
-    if path is None:
-        give_up = pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip
-        give_up("The dashboard's tests need Chromium on the PATH (Debian: apt-get install chromium).")
+    path = program(
+        names, "The dashboard's tests need Chromium on the PATH (Debian: apt-get install chromium)."
+    )
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=_PATIENCE_MS)

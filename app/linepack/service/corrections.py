@@ -196,6 +196,7 @@ def approve(
                 "reason": reason,
             }
             events.append(connection, "record.approved", day, approval.approved_at, told)
+        # Within the transaction: a damaged record is refused here, and that takes the approval back.
         return days.document(ctx, connection, days.find_revision(connection, day))
 
 
