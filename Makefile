@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c deploy/constraints.txt
+INSTALLED_FROM := pyproject.toml deploy/constraints.txt app/linepack/hydraulics/estimation/algebra/kernel.c
 HEADLINE := startup record large readings steady pages years
 # Bytecode is kept even where the environment says otherwise: compiling the tests takes each worker seconds.
 PYTEST := OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
@@ -58,13 +59,13 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "linepack needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
-.venv/.product: pyproject.toml deploy/constraints.txt | $(BIN)/pip
+.venv/.product: $(INSTALLED_FROM) | $(BIN)/pip
 	@echo "Installing linepack into .venv; the first time takes a minute or two."
 	@$(INSTALL) -e .
 	@$(BIN)/python -m compileall -q app
 	@touch $@
 
-.venv/.dev: pyproject.toml deploy/constraints.txt | $(BIN)/pip
+.venv/.dev: $(INSTALLED_FROM) | $(BIN)/pip
 	@echo "Installing linepack and its test tools into .venv."
 	@$(INSTALL) -e '.[dev]'
 	@$(BIN)/python -m compileall -q app

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
 from linepack.model.encoding import table_digest
 from linepack.regulation.daily.record import DayRecord
 
@@ -22,8 +20,7 @@ class Parts:
 
     @classmethod
     def of(cls, record: DayRecord, *, with_blocks: bool = True) -> Self:
-        count = len(record.pipes) if with_blocks else 0
-        blocks = (np.arange(start, min(start + BLOCK, count)) for start in range(0, count, BLOCK))
+        blocks = (slice(start, start + BLOCK) for start in range(0, len(record.pipes) * with_blocks, BLOCK))
         return cls(
             table_digest(record.zones),
             table_digest(record.pipes),

@@ -11,7 +11,7 @@ from scipy.sparse import random_array
 from bench.grids import meshed_grid
 from linepack.errors import NoResultError
 from linepack.hydraulics.estimation import Gauges, estimate_state
-from linepack.hydraulics.estimation.normal import NormalEquations
+from linepack.hydraulics.estimation.algebra.normal import NormalEquations
 from linepack.hydraulics.scenarios import blank_scenario
 from linepack.hydraulics.steady import solve_steady
 from linepack.model.network import Network, Nodes, Pipes, Points

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from linepack.hydraulics.estimation.normal import NormalEquations
+from linepack.hydraulics.estimation.algebra.normal import NormalEquations
 
 
 @pytest.mark.slow

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from linepack.hydraulics.estimation.algebra.normal import Deletions
 from linepack.hydraulics.estimation.fit import Fit
 from linepack.hydraulics.estimation.gauges import FLOW_SIGMA_FLOOR_SM3_S, Gauges
-from linepack.hydraulics.estimation.normal import Deletions
 from linepack.hydraulics.estimation.storage import FAST_PRESSURE_PER_S, Storage
 from linepack.hydraulics.topology import totals
 from linepack.model.table import Flags, Floats

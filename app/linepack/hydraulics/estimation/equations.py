@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from linepack.hydraulics.estimation.algebra.products import ProductSums
 from linepack.hydraulics.estimation.slack import Slack
 from linepack.hydraulics.estimation.unknowns import Unknowns
 from linepack.hydraulics.topology import components, totals
@@ -64,7 +65,7 @@ class Equations:
         self.needs_direction = np.concatenate([np.zeros(len(pipes), bool), has_fixed_loss])
         self._apart = np.flatnonzero(self._start != self._end)
         law_row = len(unknowns.balance_home) + np.arange(len(self._start))
-        self._rough = np.arange(len(pipes) if unknowns.friction.stop > unknowns.friction.start else 0)
+        self._rough = slice(len(pipes) if unknowns.friction.stop > unknowns.friction.start else 0)
         self._factor = unknowns.friction.start + unknowns.island[self._start[self._rough]]
         self.row = np.concatenate(
             [unknowns.balance, law_row, law_row, law_row[self._apart], law_row[self._rough]]
@@ -72,12 +73,22 @@ class Equations:
         self.column = np.concatenate(
             [unknowns.balance_unknown, self.branch_flow, self._start, self._end[self._apart], self._factor]
         )
+        entry, balances = np.arange(len(self.row)), len(unknowns.balance_home)
+        # Of the Jacobian's entries, with a value for each row; and of the balances' factors, with the state.
+        self.by_unknown = ProductSums(unknowns.size, self.column, entry, self.row)
+        self._surplus = ProductSums(
+            balances, unknowns.balance, entry[: len(unknowns.balance)], unknowns.balance_unknown
+        )
+        self.row_island = np.zeros(balances + len(law_row), np.int64)
+        self.row_island[self.row] = unknowns.island[self.column]
+        self._balance_island = unknowns.island[unknowns.balance_home]
         self.law_precision = 2 * _LAW_PRECISION * level_pa[self._start] ** 2
         self._in_series = np.ones(len(self._start))
         self._in_series[self._rough] = self._sections()[self._rough]
         self.capacity_sm3_s = self._capacities()
         self.possible_sm3_s = _POSSIBLE_CAPACITIES * self.capacity_sm3_s
         self.precision_sm3_s = _BALANCE_PRECISION * self.capacity_sm3_s
+        self._balance_variance = self.precision_sm3_s[unknowns.balance_home] ** 2
 
     def _sections(self) -> Floats:
         """How many times each pipe's length has one friction: a line may be registered in short pieces."""
@@ -116,13 +127,11 @@ class Equations:
         return self._start, self._end, self._terms(self.level_pa, flow, 0 * flow, np.ones(len(flow)))[2]
 
     def _terms(self, pressure_pa: Floats, flow: Floats, spread: Floats, direction: Floats) -> Floats:
-        given, count = (
-            np.stack([pressure_pa[self._start], pressure_pa[self._end], flow, spread]),
-            len(self._law.pipes),
-        )
-        return np.hstack(
-            [self._pipe_terms(given[:, :count]), self._resistor_terms(given[:, count:], direction[count:])]
-        )
+        given, count = (pressure_pa[self._start], pressure_pa[self._end], flow, spread), len(self._law.pipes)
+        of_pipes = self._pipe_terms(*(each[:count] for each in given))
+        if not len(self._resistors):
+            return of_pipes
+        return np.hstack([of_pipes, self._resistor_terms(*(each[count:] for each in (*given, direction)))])
 
     def linearise(self, state: Floats, known: FlowKnowledge, slack: Slack, local_sm3_s: Floats) -> Linearised:
         """Every row, about a state. Each island's `local_sm3_s` is spread as in Slack.
@@ -131,29 +140,22 @@ class Equations:
         effect on the pressure. So each slope is taken at the root mean square of the possible flows.
         """
         unknowns = self.unknowns
-        surplus = totals(
-            unknowns.balance,
-            unknowns.balance_factor * state[unknowns.balance_unknown],
-            len(unknowns.balance_home),
-        )
-        local_sm3_s = local_sm3_s[unknowns.island[unknowns.balance_home]]
-        balance_variance = (
-            self.precision_sm3_s[unknowns.balance_home] ** 2 + unknowns.balance_share * local_sm3_s**2
-        ) + slack.ramp.local_variance
-        surplus -= slack.ramp.expected_sm3_s
+        surplus = self._surplus(unknowns.balance_factor, state) - slack.ramp.expected_sm3_s
+        uneven = unknowns.balance_share * (local_sm3_s**2)[self._balance_island]
+        balance_variance = self._balance_variance + uneven + slack.ramp.local_variance
 
         squared, flow = state[unknowns.pressures], state[self.branch_flow]
-        pressure_pa = np.clip(signed_root(squared), 0.01 * self.level_pa, HIGHEST_PA)
+        pressure_pa = np.minimum(np.maximum(signed_root(squared), 0.01 * self.level_pa), HIGHEST_PA)
         terms = self._terms(pressure_pa, flow, known.spread_sm3_s, known.direction)
         # A pipe with no temperature or no Z has no law, and so says nothing about its pressures.
         has_law = np.isfinite(terms).all(axis=0)
-        a, b, need, slope, typical_need, doubt = np.where(has_law, terms, 0.0)
-        by_factor, factor = -need[self._rough], np.ones(len(need))
-        factor[self._rough] += state[self._factor]
-        need, slope = factor * need, factor * slope
+        a, b, need, slope, typical_need, doubt = terms if has_law.all() else np.where(has_law, terms, 0.0)
+        by_factor, factor = -need[self._rough], 1 + state[self._factor]
+        need[self._rough] *= factor
+        slope[self._rough] *= factor
         in_series = self._in_series if slack.shared_friction else 1.0
         law_variance = self.law_precision**2 + in_series * (slack.friction * typical_need) ** 2 + doubt**2
-        by_start = np.where(self._start == self._end, a - b, a)
+        by_start = a if len(self._apart) == len(a) else np.where(self._start == self._end, a - b, a)
         return Linearised(
             entries=np.concatenate([unknowns.balance_factor, -slope, by_start, -b[self._apart], by_factor]),
             misfit=np.concatenate([surplus, a * squared[self._start] - b * squared[self._end] - need]),
@@ -161,18 +163,17 @@ class Equations:
             typical_need=typical_need,
         )
 
-    def _pipe_terms(self, given: Floats) -> Floats:
+    def _pipe_terms(self, start_pa: Floats, end_pa: Floats, flow: Floats, spread: Floats) -> Floats:
         """a, b and need in a p1² - b p2² = need; its slope and typical size; any further doubt in it."""
-        start_pa, end_pa, flow, spread = given
         a, b, c = self._law.coefficients(start_pa, end_pa)
         typical_loss, slope = self._law.loss(np.hypot(flow, spread))
-        return np.stack([a, b, c * self._law.loss(flow)[0], c * slope, c * typical_loss, np.zeros_like(c)])
+        return np.array([a, b, c * self._law.loss(flow)[0], c * slope, c * typical_loss, np.zeros(len(c))])
 
-    def _resistor_terms(self, given: Floats, direction: Floats) -> Floats:
+    def _resistor_terms(
+        self, start_pa: Floats, end_pa: Floats, flow: Floats, spread: Floats, direction: Floats
+    ) -> Floats:
         """As for pipes. A fixed loss comes before a drag factor, and is in doubt while the direction is."""
-        (start_pa, end_pa, flow, spread), links, law = given, self._resistors, self._law
-        if not len(links):
-            return np.empty((6, 0))
+        links, law = self._resistors, self._law
         known_k = law.temperature_k[~np.isnan(law.temperature_k)]
         temperature_k = np.full(len(links), known_k.mean() if known_k.size else STANDARD_TEMPERATURE_K)
         inlet_pa, loss_pa = np.maximum(start_pa, end_pa), np.nan_to_num(links.pressure_loss_pa)

@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from linepack.hydraulics.estimation.algebra.normal import NormalEquations
 from linepack.hydraulics.estimation.equations import (
     HIGHEST_PA,
     TOP_VELOCITY_M_S,
@@ -13,7 +14,6 @@ from linepack.hydraulics.estimation.equations import (
     signed_root,
 )
 from linepack.hydraulics.estimation.gauges import FLOW_SIGMA_FLOOR_SM3_S, Gauges
-from linepack.hydraulics.estimation.normal import NormalEquations
 from linepack.hydraulics.estimation.slack import Slack
 from linepack.hydraulics.estimation.unknowns import Unknowns
 from linepack.hydraulics.topology import totals
@@ -97,6 +97,7 @@ class Fit:
         self._start_variance[unknowns.pressures] = (0.02 * level_pa**2) ** 2
         self._start_variance[unknowns.friction] = 1.0
         self.state, self.variance = self._start, self._start_variance
+        self._fitted: tuple[Floats | None, Floats] = None, self.value
         spread = np.sqrt(self.variance[equations.branch_flow])
         self._known = FlowKnowledge(spread, np.zeros(len(spread)))
         self._may_assume = equations.needs_direction
@@ -120,16 +121,18 @@ class Fit:
 
     def fitted(self) -> Floats:
         """What each reading should be."""
-        state = self.state[self.reads]
-        return np.where(self.is_pressure, signed_root(state), state)
+        if self._fitted[0] is not self.state:  # a state is replaced, never altered
+            state = self.state[self.reads]
+            self._fitted = self.state, np.where(self.is_pressure, signed_root(state), state)
+        return self._fitted[1]
 
     def scale(self) -> Floats:
         """What turns each reading's residual into its unknown's: z² - p² = (z + p)(z - p)."""
         return np.where(self.is_pressure, np.abs(self.value) + np.abs(self.fitted()) + 1.0, 1.0)
 
-    def weights(self) -> Floats:
+    def _weights(self, scale: Floats) -> Floats:
         """Of each reading, in the units of its unknown."""
-        return np.where(self.is_left_out, 0.0, (np.hypot(self.sigma, self.doubt) * self.scale()) ** -2)
+        return np.where(self.is_left_out, 0.0, (_widened(self.sigma, self.doubt) * scale) ** -2)
 
     def converge(self) -> None:
         """Step until no unknown moves, then find the variances."""
@@ -141,13 +144,14 @@ class Fit:
         """Gives the last step, and the unknowns for which it had no value."""
         settled = np.full(self.unknowns.size, _SETTLED_FLOW)
         settled[self.unknowns.pressures] = _SETTLED_PRESSURE
+        settled *= np.sqrt(self.variance)
         for count in range(most_steps):
             step = self._step()
             is_lost = ~np.isfinite(step)
             step[is_lost] = 0.0
             taken = step if count < _FULL_STEPS else step / 2
-            self.state = np.clip(self.state + taken, self._lowest, self._limit)
-            if (np.abs(step) <= settled * np.sqrt(self.variance)).all():
+            self.state = np.minimum(np.maximum(self.state + taken, self._lowest), self._limit)
+            if (np.abs(step) <= settled).all():
                 break
         return step, is_lost
 
@@ -161,14 +165,12 @@ class Fit:
     def unlikeliness(self) -> Floats:
         """For each island, -2 ln of the probability of its readings under the slack, but for a constant."""
         unknowns, linear, count = self.unknowns, self.linearised, self.unknowns.islands
-        row_island = np.zeros(len(linear.weight), np.int64)
-        row_island[self.equations.row] = unknowns.island[self.equations.column]
         of_rows = linear.weight * linear.misfit**2 - np.log(np.where(linear.weight > 0, linear.weight, 1.0))
         of_readings = ~self.is_left_out * ((self.value - self.fitted()) / self.sigma) ** 2
         of_readings += 2 * np.log(self.sigma * self.scale())
         friction, weight = self.state[unknowns.friction], self._friction_weight()
         return (
-            totals(row_island, of_rows, count)
+            totals(self.equations.row_island, of_rows, count)
             + totals(self.island, of_readings, count)
             + totals(unknowns.island, self.normal.log_pivots(), count)
             + totals(unknowns.island[unknowns.friction], weight * friction**2 - np.log(weight), count)
@@ -187,7 +189,7 @@ class Fit:
     def _step(self) -> Floats:
         unknowns, equations = self.unknowns, self.equations
         throughput, slack = equations.throughput(self.state), self.slack
-        self.sigma = np.hypot(self._own_sigma, slack.ramp.reading_sigma)
+        self.sigma = _widened(self._own_sigma, slack.ramp.reading_sigma)
         self.sigma[self.packing] = np.maximum(
             np.hypot(slack.packing * throughput, slack.ramp.island_sigma_sm3_s),
             equations.precision_sm3_s[unknowns.packing],
@@ -196,18 +198,18 @@ class Fit:
         fast = np.minimum(np.abs(self.state[unknowns.packing]), MOST_PACKING * throughput)
         local = np.hypot(slack.local_packing * throughput, fast * self.is_swinging)
         self.linearised = linear = equations.linearise(self.state, self._known, slack, local)
-        weight, towards_zero = self.weights(), unknowns.is_shut / (FLOW_SIGMA_FLOOR_SM3_S / 100) ** 2
+        scale = self.scale()
+        weight, towards_zero = self._weights(scale), unknowns.is_shut / (FLOW_SIGMA_FLOOR_SM3_S / 100) ** 2
         towards_zero[unknowns.friction] = self._friction_weight()
         self.normal.factor(
             linear.entries,
             linear.weight,
             totals(self.reads, weight, unknowns.size) + towards_zero + self._damping,
         )
-        by_readings = weight * (self.value - self.fitted()) * self.scale()
-        by_equations = linear.entries * (linear.weight * linear.misfit)[equations.row]
+        by_readings = weight * (self.value - self.fitted()) * scale
         return self.normal.solve(
             totals(self.reads, by_readings, unknowns.size)
-            - totals(equations.column, by_equations, unknowns.size)
+            - equations.by_unknown(linear.entries, linear.weight * linear.misfit)
             - towards_zero * self.state
         )
 
@@ -254,7 +256,7 @@ class Fit:
     def propagate(self, gradient: Floats) -> tuple[Floats, float]:
         """For a function of the unknowns: its derivative by each gauge, and the variance from the slack."""
         response = np.nan_to_num(self.normal.solve(gradient))
-        by_reading = self.weights() * self.scale() * response[self.reads]
+        by_reading = self._weights(self.scale()) * self.scale() * response[self.reads]
         equations, linear = self.equations, self.linearised
         by_row = totals(equations.row, linear.entries * response[equations.column], len(linear.weight))
         by_packing = (by_reading * self.sigma)[self.packing]
@@ -262,3 +264,8 @@ class Fit:
         variance += self._friction_weight() * np.square(response[self.unknowns.friction]).sum()
         variance += np.square(by_reading * self.slack.ramp.reading_sigma).sum()
         return by_reading[: len(self.tag)], float(variance)
+
+
+def _widened(sigma: Floats, by: Floats | float) -> Floats:
+    """As a rule there is nothing to widen by, and hypot is slow."""
+    return np.hypot(sigma, by) if np.any(by) else sigma.copy()

@@ -1,12 +1,13 @@
 """Finding gross errors by their normalised residuals, and leaving them out of the fit."""
 
-import numpy as np
-from scipy.special import ndtri
+from statistics import NormalDist
 
+import numpy as np
+
+from linepack.hydraulics.estimation.algebra.normal import LEAST_REDUNDANCY, Deletions
 from linepack.hydraulics.estimation.equations import HIGHEST_PA, signed_root
 from linepack.hydraulics.estimation.fit import MOST_PACKING, SETTLING_ROUNDS, Fit
-from linepack.hydraulics.estimation.normal import LEAST_REDUNDANCY, Deletions
-from linepack.model.table import Flags, Floats
+from linepack.model.table import Flags, Floats, Ints
 
 _SUSPECT_SIGMAS = 5.0
 _FALSE_ALARMS = 1e-4  # for each island and day; it raises the limit where there are many gauges
@@ -65,6 +66,12 @@ def is_immodest(fit: Fit, error: Floats) -> Flags:
     return np.asarray(~fit.is_pressure & (np.abs(error) > np.abs(fit.value)) & (fit.value != 0))
 
 
+def _rarely_passed(chance: float, island: Ints) -> Floats:
+    """For each reading: the sigmas that any sound one of its island passes with this chance."""
+    counts, place = np.unique(np.bincount(island), return_inverse=True)
+    return np.array([-NormalDist().inv_cdf(chance / (2 * count)) for count in counts.tolist()])[place][island]
+
+
 class Residuals:
     """Each reading's residual and that residual's variance, in the units of its unknown."""
 
@@ -74,14 +81,13 @@ class Residuals:
         self.residual = (fit.value - fit.fitted()) * scale
         self.variance = self.own + np.where(fit.is_left_out, 1.0, -1.0) * fit.variance[fit.reads]
         self.size = self.test(self.residual, self.variance)[0]
-        count = np.bincount(fit.island)[fit.island]
-        self.limit = np.maximum(_SUSPECT_SIGMAS, -ndtri(_FALSE_ALARMS / (2 * count)))
+        self.limit = np.maximum(_SUSPECT_SIGMAS, _rarely_passed(_FALSE_ALARMS, fit.island))
         if fit.slack.shared_friction:
             error = np.where(
                 fit.is_left_out, self.residual / scale, self.test(self.residual, self.variance)[1]
             )
             is_clear = np.abs(error) > _BEYOND_NOISE_SIGMAS * fit.sigma
-            lower = np.maximum(_SUSPECT_SIGMAS_IN_MOTION, -ndtri(_FALSE_ALARMS_IN_MOTION / (2 * count)))
+            lower = np.maximum(_SUSPECT_SIGMAS_IN_MOTION, _rarely_passed(_FALSE_ALARMS_IN_MOTION, fit.island))
             self.limit = np.select([is_immodest(fit, error), is_clear], [_IMMODEST_SIGMAS, lower], self.limit)
         self.has_jumped = (
             fit.is_left_out & (self.residual / scale * fit.jump > fit.jump**2 / 2) & (fit.jump != 0)

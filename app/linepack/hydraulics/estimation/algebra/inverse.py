@@ -8,13 +8,13 @@ Near the root of the elimination tree, the columns are few and long, and are tak
 Near its leaves they are many, short and independent, and are taken a level of the tree at a time.
 """
 
-from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg.lapack import dtrtri
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csr_array
 
+from linepack.hydraulics.estimation.algebra.products import ProductSums
 from linepack.model.table import Floats, Ints
 
 _BLOCK = 48
@@ -36,18 +36,18 @@ class _Level:
     columns: Ints
     entries: Ints
     column: Ints  # of each entry, in `columns`
-    terms: csr_array  # for each entry, the entries of its column, with the place in Z that each meets
+    sums: ProductSums  # for each entry, of the entries of its column, each times the place in Z that it meets
 
 
 class SelectedInverse:
     """The plan for one pattern of L. Z is kept in the order of L's entries, followed by its diagonal."""
 
-    def __init__(self, lower: csc_array, *, by_levels: bool) -> None:
-        self._starts, self._rows = lower.indptr, lower.indices.astype(np.int32)
-        self._counts = counts = np.diff(lower.indptr)
+    def __init__(self, starts: Ints, rows: Ints, *, by_levels: bool) -> None:
+        self._starts, self._rows = starts, rows.astype(np.int32, copy=False)
+        self._counts = counts = np.diff(starts)
         size = len(counts)
         by_levels = by_levels and size >= _FEWEST_FOR_LEVELS
-        place = csr_array((np.arange(lower.nnz, dtype=np.int32), self._rows, self._starts), (size, size))
+        place = csr_array((np.arange(len(rows), dtype=np.int32), self._rows, self._starts), (size, size))
         is_left = np.ones(size, bool)
         parent = np.where(counts > 0, np.append(self._rows, size)[self._starts[:-1]], size)
         self._levels: list[_Level] = []
@@ -72,13 +72,14 @@ class SelectedInverse:
     def _level(self, columns: Ints, place: csr_array) -> _Level:
         entries, column = self._entries(columns)
         counts = self._counts[columns][column]
-        partners = _ranges(self._starts[columns][column], counts).astype(np.int32)
-        one, other = np.repeat(self._rows[entries], counts), self._rows[partners]
+        partner, rows = _ranges(np.searchsorted(column, column), counts), self._rows[entries]
+        one, other = np.repeat(rows, counts), rows[partner]
         met = (len(self._rows) + one).astype(np.int32)
         if len(one):
             met = np.where(one == other, met, place[np.minimum(one, other), np.maximum(one, other)])
-        starts = np.append(0, np.cumsum(counts)).astype(np.int32)
-        return _Level(columns, entries, column, csr_array((met, partners, starts), (len(entries), place.nnz)))
+        # Neighbouring terms go to different sums, so that none waits for the one before it.
+        sums = ProductSums(len(entries), partner, met, np.repeat(entries, counts))
+        return _Level(columns, entries, column, sums)
 
     def _blocks_of(self, groups: list[Ints]) -> list[_Block]:
         """Each block's rows are closed so that its later rows all lie among its parent's."""
@@ -94,7 +95,7 @@ class SelectedInverse:
             front = np.unique(np.concatenate([own, rows, *(later for _, later in children)]))
             within = [(child, np.searchsorted(front, later)) for child, later in children]
             places = np.searchsorted(front, rows) * len(own) + column
-            blocks.append(_Block(own, len(front), entries, places, within))
+            blocks.append(_Block(own, len(front), entries.astype(np.int32), places.astype(np.int32), within))
             if len(later := front[len(own) :]):
                 waiting.setdefault(int(block_of[later[0]]), []).append((number, later))
         return blocks
@@ -120,9 +121,7 @@ class SelectedInverse:
             for child, wanted in block.children:
                 later_inverse[child] = inverse[wanted[:, None], wanted]
         for level in reversed(self._levels):
-            terms = copy(level.terms)
-            terms.data = found.take(terms.data)
-            sums = terms @ lower
+            sums = level.sums(found, lower)
             found[level.entries] = -sums
             added = np.bincount(level.column, sums * lower[level.entries], len(level.columns))
             diagonal[level.columns] = 1 / pivots[level.columns] + added

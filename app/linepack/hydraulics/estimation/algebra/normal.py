@@ -1,16 +1,15 @@
 """The normal equations of a sparse least-squares problem: solutions, and each unknown's variance."""
 
-from collections import deque
 from copy import copy
 from functools import lru_cache
 from typing import Self
-from weakref import finalize
 
 import numpy as np
-import qdldl
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csc_array
 
-from linepack.hydraulics.estimation.inverse import SelectedInverse
+from linepack.hydraulics.estimation.algebra.factors import Factoriser, Factors
+from linepack.hydraulics.estimation.algebra.inverse import SelectedInverse
+from linepack.hydraulics.estimation.algebra.products import ProductSums
 from linepack.model.table import Floats, Ints
 
 # Added to the diagonal, as a share of it. It keeps the matrix definite in floating point, and leaves
@@ -18,7 +17,7 @@ from linepack.model.table import Floats, Ints
 # so it does not move the point that the steps converge to.
 _DAMPING = 1e-13
 _NO_WEIGHT = 1e-60  # of an unknown that appears nowhere
-_LARGEST_KEPT, _MOST_IDLE = 30_000, 6  # unknowns of a pattern that outlives its fits, and its solvers
+_LARGEST_KEPT = 300_000  # unknowns of a pattern that outlives its fits
 # A reading with a smaller share of its variance left in its residual is checked by nothing.
 LEAST_REDUNDANCY = 1e-9
 
@@ -32,15 +31,28 @@ class _Pattern:
         keys = np.concatenate([diagonal, column[right] * size + column[left]])
         places, place = np.unique(keys, return_inverse=True)
         self.diagonal, place = place[:size].copy(), place[size:]
-        starts = np.searchsorted(places, np.arange(size + 1) * size)
-        self.upper = csc_array((np.zeros(len(places)), places % size, starts), shape=(size, size))
-        # For each entry of G, the pairs of entries of J that add to it.
-        order = np.argsort(place, kind="stable")
-        pair_starts = np.append(0, np.cumsum(np.bincount(place, minlength=len(places))))
-        arrays = tuple(each.astype(np.int32) for each in (right[order], left[order], pair_starts))
-        self.pairs = csr_array(arrays, shape=(len(places), len(row)))
-        self.idle_solvers: deque[qdldl.Solver] = deque(maxlen=_MOST_IDLE)  # with their ordering found
-        self.inverses: dict[bool, SelectedInverse] = {}
+        self._starts, self._rows = np.searchsorted(places, np.arange(size + 1) * size), places % size
+        self.products = ProductSums(len(places), place, right, left)  # the upper triangle of G
+        self._factoriser: Factoriser | None = None
+        self._inverses: dict[bool, SelectedInverse] = {}
+
+    def factor(self, values: Floats) -> Factors:
+        if self._factoriser is None:
+            self._factoriser = Factoriser(csc_array((values, self._rows, self._starts)))
+        return self._factoriser.factor(values)
+
+    def by_unknown(self, by_pivot: Floats) -> Floats:
+        assert self._factoriser
+        found = np.empty(len(by_pivot))
+        found[self._factoriser.order] = by_pivot
+        return found
+
+    def inverse(self, by_levels: bool) -> SelectedInverse:
+        assert self._factoriser
+        if by_levels not in self._inverses:
+            starts, rows = self._factoriser.starts, self._factoriser.rows
+            self._inverses[by_levels] = SelectedInverse(starts, rows, by_levels=by_levels)
+        return self._inverses[by_levels]
 
 
 @lru_cache(maxsize=3)
@@ -58,33 +70,26 @@ class NormalEquations:
             self._pattern = _kept_pattern(*(each.astype(np.int64).tobytes() for each in (row, column)), size)
         else:
             self._pattern = _Pattern(row, column, size)
-        self._solver: qdldl.Solver | None = None
+        self._factors: Factors | None = None
 
     def unfactored(self) -> Self:
         """The same pattern, with a factorisation of its own."""
         other = copy(self)
-        other._solver = None
+        other._factors = None
         return other
 
     def factor(self, entries: Floats, row_weight: Floats, own_weight: Floats) -> None:
-        pattern = self._pattern
-        pairs, upper = copy(pattern.pairs), copy(pattern.upper)
-        pairs.data = entries.take(pairs.data)
-        upper.data = data = pairs @ (entries * row_weight[self._row])
-        data[pattern.diagonal] = np.maximum(data[pattern.diagonal] * (1 + _DAMPING) + own_weight, _NO_WEIGHT)
-        if self._solver is not None:
-            self._solver.update(upper, upper=True)
-            return
-        try:
-            self._solver = pattern.idle_solvers.pop()
-            self._solver.update(upper, upper=True)
-        except IndexError:
-            self._solver = qdldl.Solver(upper, upper=True)
-        finalize(self, pattern.idle_solvers.append, self._solver)
+        values = self._pattern.products(entries, entries * row_weight[self._row])
+        diagonal = self._pattern.diagonal
+        values[diagonal] = np.maximum(values[diagonal] * (1 + _DAMPING) + own_weight, _NO_WEIGHT)
+        if self._factors:
+            self._factors.update(values)
+        else:
+            self._factors = self._pattern.factor(values)
 
     def solve(self, right_side: Floats) -> Floats:
-        assert self._solver is not None
-        return np.asarray(self._solver.solve(right_side))
+        assert self._factors
+        return self._factors.solve(right_side)
 
     def covariance_with(self, unknown: int) -> Floats:
         unit = np.zeros(self._size)
@@ -93,22 +98,14 @@ class NormalEquations:
 
     def log_pivots(self) -> Floats:
         """For each unknown. They sum to ln det G."""
-        assert self._solver is not None
-        _, pivots, order = self._solver.factors()
-        logs = np.empty(self._size)
-        logs[order] = np.log(np.abs(pivots))
-        return logs
+        assert self._factors
+        return self._pattern.by_unknown(np.log(np.abs(self._factors.parts()[1])))
 
     def variances(self) -> Floats:
         """The diagonal of G⁻¹, for about the cost of a few factorisations."""
-        assert self._solver is not None
-        lower, pivots, order = self._solver.factors()
-        variance = np.empty(self._size)
-        inverses, by_levels = self._pattern.inverses, self._by_levels
-        if by_levels not in inverses:
-            inverses[by_levels] = SelectedInverse(csc_array(lower), by_levels=by_levels)
-        variance[order] = inverses[by_levels].diagonal(lower.data, np.asarray(pivots))
-        return variance
+        assert self._factors
+        pattern = self._pattern
+        return pattern.by_unknown(pattern.inverse(self._by_levels).diagonal(*self._factors.parts()))
 
 
 class Deletions:
