@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
-from linepack.model.encoding import table_digest
+from linepack.model.encoding import span_digests, table_digest
 from linepack.regulation.daily.record import DayRecord
 
 BLOCK = 128  # pipes; stored digests depend on it
@@ -20,10 +20,6 @@ class Parts:
 
     @classmethod
     def of(cls, record: DayRecord, *, with_blocks: bool = True) -> Self:
-        blocks = (slice(start, start + BLOCK) for start in range(0, len(record.pipes) * with_blocks, BLOCK))
-        return cls(
-            table_digest(record.zones),
-            table_digest(record.pipes),
-            table_digest(record.points),
-            tuple(table_digest(record.pipes.take(rows)) for rows in blocks),
-        )
+        blocks = [slice(start, start + BLOCK) for start in range(0, len(record.pipes) * with_blocks, BLOCK)]
+        whole, *each = span_digests(record.pipes, [slice(None), *blocks])
+        return cls(table_digest(record.zones), whole, table_digest(record.points), tuple(each))

@@ -1,12 +1,12 @@
 """Proving a ledger, in a database or a bundle: the chain, each row against its event, each record anew."""
 
 import json
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import product
 from typing import Any, Protocol
 
@@ -16,9 +16,14 @@ from linepack.errors import InputError
 from linepack.ledger import claims, receipts
 from linepack.ledger.chain import GENESIS, Event, event_hash
 from linepack.ledger.claims import Claim
+from linepack.ledger.recomputing import (
+    OtherProcesses,
+    Recomputation,
+    first_difference,
+    first_difference_apart,
+)
 from linepack.ledger.revision import Revision, record_digest
 from linepack.ledger.stamps import Dated, Stamp, judge
-from linepack.ledger.tolerance import differences
 from linepack.model.encoding import decode_network, decode_snapshot, sha256
 from linepack.model.gasday import days_between, start_of, to_microseconds
 from linepack.model.method import METHOD_VERSION, Method
@@ -27,7 +32,6 @@ from linepack.model.notice import Notice, listing
 from linepack.model.snapshot import Rule, Snapshot
 from linepack.notices.verification import DAYS_WITHOUT_RECORD, NOT_RECOMPUTED, UNTRUSTED_STAMPS
 from linepack.physics import realgas
-from linepack.regulation.daily.publishing import compute_record
 from linepack.regulation.daily.record import DayRecord
 from linepack.results.verification import Damage, Proof
 
@@ -97,7 +101,12 @@ class Report:
 
 
 def verify(
-    ledger: Ledger, first: date, last: date, evidence: Evidence, advance: Callable[[int], None]
+    ledger: Ledger,
+    first: date,
+    last: date,
+    evidence: Evidence,
+    advance: Callable[[int], None],
+    cores: OtherProcesses | None = None,
 ) -> Report:
     """The whole chain and every register, and all else of the period. The earliest damage comes first."""
     verifier = _Verifier(ledger, first, last, evidence)
@@ -106,7 +115,7 @@ def verify(
     verifier.walk_chain()
     with verifier.reading("The tables"):
         report.damage.extend(ledger.check_storage(report.head))
-    verifier.check_rows(advance)
+    verifier.check_rows(advance, cores)
     with verifier.reading("The readings"):
         report.damage.extend(ledger.check_batches(verifier.receipts, first, last))
     with verifier.reading("The monitoring log"):
@@ -125,6 +134,8 @@ class _Verifier:
         self.dated: list[Dated] = []
         self.receipts: list[Event] = []
         self.told: list[Event] = []  # the events that a row must answer to
+        self.begun: deque[tuple[Case, Recomputation]] = deque()
+        self.content = lru_cache(maxsize=4)(self._content)
         self.network = lru_cache(maxsize=4)(self._network)
 
     def find(self, code: str, message: str, day: date | None = None, revision: int | None = None) -> None:
@@ -200,7 +211,7 @@ class _Verifier:
                 UNTRUSTED_STAMPS(count=len(others), authorities=listing(sorted({*others})))
             )
 
-    def check_rows(self, advance: Callable[[int], None]) -> None:
+    def check_rows(self, advance: Callable[[int], None], cores: OtherProcesses | None) -> None:
         rows: list[Claim] = []
         with self.reading("The list of registers"):
             for row in self.ledger.registers():
@@ -224,8 +235,11 @@ class _Verifier:
                 if number > 1 and ("record", day, number - 1) not in events:
                     self.find("deleted", "The chain does not tell of the revision before it.", day, number)
                 before = [each for each in causes if event is None or each.seq < event.seq]
-                self._check_record(revision, record, inputs, before)
+                apart = cores if cores and cores.repay(len(keys), len(record.pipes)) else None
+                self._begin_record(revision, record, inputs, before, apart)
+            self._finish_records(cores.ahead if cores else 0)
             advance(1)
+        self._finish_records(0)
         self.report.counts.update(f"{row.kind}s" for row in rows)
         for kind, (day, number) in product(("record", "approval"), unread):
             events.pop((kind, day, number), None)  # reported already, and not gone
@@ -241,10 +255,15 @@ class _Verifier:
         return content
 
     def _network(self, version: int, digest: str) -> Network:
-        return decode_network(self._content(version, digest))
+        return decode_network(self.content(version, digest))
 
-    def _check_record(
-        self, revision: Revision, record: DayRecord, inputs: bytes, causes: list[Event]
+    def _begin_record(
+        self,
+        revision: Revision,
+        record: DayRecord,
+        inputs: bytes,
+        causes: list[Event],
+        cores: OtherProcesses | None,
     ) -> None:
         made, day = revision.provenance, revision.gas_day
 
@@ -263,28 +282,36 @@ class _Verifier:
         case = Case(revision, network, snapshot, record.method, causes, self.network)
         if tags := _against_corrections(case):
             find("inputs_changed", f"Its inputs do not follow the corrections made for {listing(tags)}.")
-        self._recompute(case, record, find)
-        for message in self.ledger.check_sources(case):
-            find("source_changed", message)
+        again: Recomputation = partial(first_difference, network, snapshot, record)
+        if cores:
+            register = self.content(made.register_version, made.register_digest)
+            again = cores.start(partial(first_difference_apart, register, inputs, record), again)
+        self.begun.append((case, again))
 
-    def _recompute(self, case: Case, record: DayRecord, find: Callable[[str, str], None]) -> None:
-        version = record.method.version
+    def _finish_records(self, but_for: int) -> None:
+        while len(self.begun) > but_for:
+            case, again = self.begun.popleft()
+            place = case.revision.gas_day, case.revision.provenance.revision
+            with self.reading("The record", *place):
+                self._judge_recomputed(case, again)
+                for message in self.ledger.check_sources(case):
+                    self.find("source_changed", message, *place)
+
+    def _judge_recomputed(self, case: Case, again: Recomputation) -> None:
+        version, day, number = case.method.version, case.revision.gas_day, case.revision.provenance.revision
         if not 1 <= version <= METHOD_VERSION:
             message = f"This release does not know version {version} of the method. If it is newer, upgrade."
-            return find("unknown_method", message)
+            return self.find("unknown_method", message, day, number)
         try:
-            difference = next(
-                differences(record, compute_record(case.network, case.snapshot, case.method)), None
-            )
+            difference = again()
         except InputError as error:
             if realgas.is_installed():
                 raise
-            name = f"{record.gas_day}, revision {case.revision.provenance.revision}"
-            return self.report.warnings.append(NOT_RECOMPUTED(name, cause=error))
+            return self.report.warnings.append(NOT_RECOMPUTED(f"{day}, revision {number}", cause=error))
         if difference is None:
             self.report.counts["recomputed"] += 1
         else:
-            find("recomputed_differently", f"The figure {difference}.")
+            self.find("recomputed_differently", f"The figure {difference}.", day, number)
 
 
 def _against_corrections(case: Case) -> list[str]:

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from datetime import date
 from typing import Any
@@ -32,29 +32,40 @@ def sha256(content: bytes | str) -> str:
     return hashlib.sha256(content.encode() if isinstance(content, str) else content).hexdigest()
 
 
-def _packed(values: NDArray[Any], dtype: str) -> bytes:
+def _plain(values: NDArray[Any], dtype: str) -> NDArray[Any]:
     if values.dtype.kind == "f":
         values = np.where(np.isnan(values), np.nan, values + 0.0)  # one NaN and one zero
-    return values.astype(dtype).tobytes()
+    return values.astype(dtype)
+
+
+def _packed(values: NDArray[Any], dtype: str) -> bytes:
+    return _plain(values, dtype).tobytes()
 
 
 def table_digest(table: Table) -> str:
-    """Empty columns are left out, so a column added later does not disturb the digest of an older table."""
-    digest = hashlib.sha256()
+    return span_digests(table, [slice(None)])[0]
+
+
+def span_digests(table: Table, spans: Sequence[slice]) -> list[str]:
+    """Of each span of rows. Empty columns are left out, so one added later disturbs no older digest."""
+    digests = [hashlib.sha256() for _ in spans]
     for name, values in sorted(table.columns().items()):
-        if values.dtype.kind == "O":
-            texts = values.tolist()
-            content = b"" if texts.count(None) == len(texts) else orjson.dumps(texts)
-        elif name in _LATER_FLAGS and not values.any():
-            content = b""
-        else:
-            content = (
-                b"" if np.isnan(values).all() else _packed(values, "<i1" if values.dtype == bool else "<f8")
-            )
-        if content:
-            digest.update(f"{name}:{len(content)}:".encode())
-            digest.update(content)
-    return digest.hexdigest()
+        for digest, content in zip(digests, _contents(name, values, spans), strict=True):
+            if content:
+                digest.update(f"{name}:{len(content)}:".encode())
+                digest.update(content)
+    return [digest.hexdigest() for digest in digests]
+
+
+def _contents(name: str, values: NDArray[Any], spans: Sequence[slice]) -> list[bytes]:
+    if values.dtype.kind == "O":
+        texts = values.tolist()
+        parts = (texts[span] for span in spans)
+        return [orjson.dumps(part) if any(part) or set(part) - {None} else b"" for part in parts]
+    plain = _plain(values, "<i1" if values.dtype == bool else "<f8")
+    is_empty = ~values if name in _LATER_FLAGS else np.isnan(values)
+    has_gaps = is_empty.any()
+    return [b"" if has_gaps and is_empty[span].all() else plain[span].tobytes() for span in spans]
 
 
 def encode_network(network: Network) -> bytes:

@@ -56,7 +56,7 @@ class Table:
         # A copy, since another thread may be adding a cached property.
         return len(next(iter(vars(self).copy().values())))
 
-    def take(self, rows: Ints | Flags | slice) -> Self:
+    def take(self, rows: Ints | Flags) -> Self:
         return type(self)(**{name: values[rows] for name, values in self.columns().items()})
 
     def to_lists(self) -> dict[str, list[Any]]:

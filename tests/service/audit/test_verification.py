@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from sqlalchemy import select
 
-from linepack.ledger import verification
+from linepack.ledger import recomputing, verification
 from linepack.ledger.chain import GENESIS, event_hash
 from linepack.ledger.revision import record_digest
 from linepack.ledger.tolerance import differences
@@ -312,7 +312,7 @@ def test_records_of_other_versions_of_the_method(small, monkeypatch):
 @pytest.mark.parametrize("failure", [MemoryError(), OSError(errno.EIO, "Input/output error")])
 def test_a_failure_of_the_machine_is_no_damage(small, cli, monkeypatch, failure):
     cli("bundle", "-o", "audit.zip")
-    monkeypatch.setattr(verification, "compute_record", Mock(side_effect=failure))
+    monkeypatch.setattr(recomputing, "compute_record", Mock(side_effect=failure))
     for done in (cli("verify"), cli("verify", "audit.zip")):
         assert (done.status, done.out) == (1, "") and "no sign of damage" in done.err
 

@@ -3,7 +3,8 @@
 import pytest
 
 import linepack
-from linepack.service.records import ahead, days, runs
+from linepack.service import cores
+from linepack.service.records import days, runs
 from tests.support.product import DAY, NEXT_DAY, SMALL, load_lines, load_small
 from tests.support.records import as_json
 
@@ -20,7 +21,7 @@ def database_url(sqlite_url, monkeypatch):
 def test_other_processes_compute_the_same_records(ctx, monkeypatch):
     load_small(ctx, days=())
     monkeypatch.setattr(runs, "_is_long", lambda *_: True)
-    monkeypatch.setattr(ahead, "_workers", lambda: 1)
+    monkeypatch.setattr(cores, "_workers", lambda: 1)
     monkeypatch.setattr(runs, "compute_record", None)  # not in this one
     for run in runs.run_days(ctx, DAY, NEXT_DAY, "tester", every_core=True):
         stored = as_json(days.get_record(ctx, run.revision.gas_day))

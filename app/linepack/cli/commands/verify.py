@@ -18,6 +18,7 @@ from linepack.service.audit.verification import (
     verify_database,
     verify_opening,
 )
+from linepack.service.cores import Cores
 from linepack.service.periods import parse_day
 
 app = typer.Typer()
@@ -60,12 +61,12 @@ def verify(
     period = _day(first), _day(to)
     authorities, signers = (certificate_files(paths) if paths else () for paths in (trust, signer))
     given = Trust(head, authorities, signers, max_delay_h)
-    with progress("Records") as advance:
+    with progress("Records") as advance, Cores() as cores:
         if bundle:
-            found = verify_bundle(bundle, *period, given, advance)
+            found = verify_bundle(bundle, *period, given, advance, cores)
         else:
             opening = options.opened(context)
-            found = verify_opening(opening, lambda ctx: verify_database(ctx, *period, given, advance))
+            found = verify_opening(opening, lambda ctx: verify_database(ctx, *period, given, advance, cores))
     if as_json:
         print_json(found)
     else:

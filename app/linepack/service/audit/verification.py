@@ -20,6 +20,7 @@ from linepack.notices.verification import NO_RECORDS
 from linepack.results.verification import Coverage, Damage, Signature, Verification
 from linepack.service.audit.stored_ledger import ReadingAhead
 from linepack.service.context import Context
+from linepack.service.cores import Cores
 from linepack.service.periods import check_order
 from linepack.store.ledger import audit
 
@@ -88,6 +89,7 @@ def verify_database(
     last: date | None = None,
     trust: Trust | None = None,
     advance: Advance = lambda _: None,
+    cores: Cores | None = None,
 ) -> Verification:
     """In one unchanging view and with no lock, so that the 07:00 job can write meanwhile."""
     evidence, period = _evidence(trust or Trust()), (first or FIRST_DAY, last or LAST_DAY)
@@ -98,7 +100,7 @@ def verify_database(
         ThreadPoolExecutor(1) as thread,
     ):
         ledger = ReadingAhead(connection, other, thread)
-        report = verify(ledger, *period, evidence, advance)
+        report = verify(ledger, *period, evidence, advance, cores)
     coverage = Coverage(**ledger.covered)
     return _result(report, "database", first, last, evidence.kept, ctx.demo, coverage=coverage)
 
@@ -124,6 +126,7 @@ def verify_bundle(
     last: date | None = None,
     trust: Trust | None = None,
     advance: Advance = lambda _: None,
+    cores: Cores | None = None,
 ) -> Verification:
     trust = trust or Trust()
     evidence, signers = _evidence(trust), _roots(trust.signers) if trust.signers else None
@@ -135,7 +138,7 @@ def verify_bundle(
                     f"The bundle holds {bundle.first} to {bundle.last}. Give days of that period."
                 )
             check_order(*period)
-            report = verify(bundle, *period, evidence, advance)
+            report = verify(bundle, *period, evidence, advance, cores)
             signature, fault = _signature(bundle, signers)
     except DamagedBundleError as error:
         return _result(Report(damage=[unreadable("The bundle", error)]), "bundle")

@@ -1,11 +1,12 @@
 """The 07:00 job: pull, take the snapshot, compute, and store a revision if anything changed."""
 
 import logging
+from collections import deque
 from collections.abc import Callable, Generator
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import partial
+from functools import cache, partial
 
 from linepack.errors import InputError, LinepackError, UnavailableError
 from linepack.ledger.revision import Provenance, Revision
@@ -21,19 +22,19 @@ from linepack.regulation.snapshot.sampler import Sampler
 from linepack.results.events import RecordCorrected, RecordCreated, StateChanged
 from linepack.results.record import Outcome
 from linepack.service.context import Context
+from linepack.service.cores import Cores
 from linepack.service.inputs.archive import StoredArchive
 from linepack.service.periods import check_period
 from linepack.service.records import outdated
 from linepack.service.records.authors import causes
 from linepack.service.records.safeguards import checked_reason, is_strict, reason_needed
+from linepack.service.settings import Settings
 from linepack.service.telemetry.pulling import pull
 from linepack.service.telemetry.settings import ScadaSettings
-from linepack.store.database import Connection
+from linepack.store.database import Connection, Database
 from linepack.store.inputs import readings
 from linepack.store.ledger import events, record_checks, records, vouching
 from linepack.store.operation import attempts
-
-_FEWEST_DAYS_AHEAD, _LONG_PIPE_DAYS = 4, 100_000
 
 log = logging.getLogger(__name__)
 
@@ -155,20 +156,32 @@ def run_days(
 def _run_ahead(
     ctx: Context, run: Callable[..., Run], days: list[date], intent: Intent
 ) -> Generator[Run, None, None]:
-    from linepack.service.records.ahead import ahead
-
-    with closing(ahead(ctx, partial(prepare, intent=intent), days)) as ready:
-        for day, prepared in zip(days, ready, strict=True):
-            yield run(day, prepared=prepared)
+    with Cores() as cores:
+        started: deque[Callable[[], Prepared | None]] = deque()
+        for place, day in enumerate(days):
+            for later in days[place + len(started) : place + cores.ahead + 1]:
+                started.append(
+                    cores.start(partial(_prepare_apart, ctx.settings, later, intent), lambda: None)
+                )
+            yield run(day, prepared=started.popleft()())
 
 
 def _is_long(ctx: Context, days: list[date]) -> bool:
-    """Whether it repays starting other processes. A day costs as much again as a thousand pipes."""
-    if len(days) < _FEWEST_DAYS_AHEAD:
-        return False
     with ctx.database.reading() as connection:
         network = StoredArchive(ctx, connection).network_on(days[0])
-    return network is not None and len(days) * (len(network.pipes) + 1000) >= _LONG_PIPE_DAYS
+    return network is not None and Cores.repay(len(days), len(network.pipes))
+
+
+@cache
+def _own_context(url: str) -> Context:
+    return Context(Settings.defaults(), Database(url))
+
+
+def _prepare_apart(settings: Settings, day: date, intent: Intent) -> Prepared:
+    """In another process, which keeps its connections and its registers from day to day."""
+    ctx = _own_context(settings.database_url.get_secret_value())
+    ctx.settings = settings
+    return prepare(ctx, day, intent)
 
 
 def prepare(ctx: Context, day: date, intent: Intent) -> Prepared:

@@ -23,12 +23,14 @@ class RegisterVersion:
     source: str
 
 
+_VERSIONS = select(*(column for column in registers.c if column.name != "content")).order_by(
+    registers.c.version
+)
+
+
 def versions(connection: Connection) -> list[RegisterVersion]:
     """In the order loaded."""
-    columns = [column for column in registers.c if column.name != "content"]
-    return [
-        RegisterVersion(*row) for row in connection.execute(select(*columns).order_by(registers.c.version))
-    ]
+    return [RegisterVersion(*row) for row in connection.execute(_VERSIONS)]
 
 
 def in_force(known: list[RegisterVersion], day: date) -> RegisterVersion | None:

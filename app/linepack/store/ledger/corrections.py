@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 from datetime import date, datetime
 
-from sqlalchemy import func, insert, select
+from sqlalchemy import bindparam, func, insert, select
 
 from linepack.results.corrections import Action
 from linepack.store.database import Connection
@@ -22,17 +22,20 @@ class CorrectionEntry:
     created_by: str
 
 
+_BETWEEN = (
+    select(*(corrections.c[spec.name] for spec in fields(CorrectionEntry)))
+    .where(corrections.c.gas_day.between(bindparam("first"), bindparam("last")))
+    .order_by(corrections.c.id)
+)
+
+
 def add(connection: Connection, entry: CorrectionEntry) -> None:
     connection.execute(insert(corrections).values(vars(entry)))
 
 
 def between(connection: Connection, first: date, last: date) -> list[CorrectionEntry]:
     """In the order made."""
-    query = select(*(corrections.c[spec.name] for spec in fields(CorrectionEntry)))
-    rows = connection.execute(
-        query.where(corrections.c.gas_day.between(first, last)).order_by(corrections.c.id)
-    )
-    return [CorrectionEntry(*row) for row in rows]
+    return [CorrectionEntry(*row) for row in connection.execute(_BETWEEN, {"first": first, "last": last})]
 
 
 def last_number(connection: Connection) -> int:

@@ -37,7 +37,7 @@ RESULTS: dict[type, sqlalchemy.Table] = {
     PipeFigures: pipe_results,
     PointFigures: point_results,
 }
-_NO_ZONES, _NO_PIPES, _NO_POINTS = ZoneFigures.of(), PipeFigures.of(), PointFigures.of()
+NO_ROWS: dict[str, Any] = {"zones": ZoneFigures.of(), "pipes": PipeFigures.of(), "points": PointFigures.of()}
 _PROVENANCE = [spec.name for spec in fields(Provenance)]
 _SYSTEM = [spec.name for spec in fields(System)]
 _REVISIONS = select(
@@ -105,9 +105,7 @@ def decode(revision: Revision, row: Any) -> DayRecord:
         time_us=to_microseconds(row.measured_at),
         method=Method.from_dict(json.loads(row.method)),
         system=revision.system,
-        zones=_NO_ZONES,
-        pipes=_NO_PIPES,
-        points=_NO_POINTS,
+        **NO_ROWS,
         warnings=tuple(Notice(**notice) for notice in json.loads(row.warnings)),
         missing=tuple(Missing(**{**each, "tags": tuple(each["tags"])}) for each in json.loads(row.missing)),
     )

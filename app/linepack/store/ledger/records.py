@@ -59,7 +59,7 @@ def add(connection: Connection, record: DayRecord, provenance: Provenance, conte
         keys = {"record_id": np.full(len(table), record_id), "position": np.arange(len(table))}
         insert_columns(connection, RESULTS[type(table)], keys | table.columns())
     count = len(record.warnings)
-    outline = replace(record, zones=ZoneFigures.of(), pipes=PipeFigures.of(), points=PointFigures.of())
+    outline = replace(record, **record_rows.NO_ROWS)
     return Revision(
         record_id, record.gas_day, provenance, digest, complete, None, record.system, count, parts, outline
     )

@@ -10,7 +10,7 @@ from dataclasses import fields, replace
 from datetime import date
 from itertools import groupby
 
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import Executable, bindparam, func, select
 
 from linepack.errors import DamagedError
 from linepack.ledger import claims
@@ -36,12 +36,17 @@ _LINKED = (
     .outerjoin(_after, _after.c.seq == events.c.seq + 1)
     .order_by(events.c.seq)
 )
+# Built once: the daily job runs them for each day of a backfill.
+_IN_PERIOD = _LINKED.where(events.c.gas_day.between(bindparam("first"), bindparam("last")))
+_OF_RECORDS = _IN_PERIOD.where(events.c.type.in_(_OF_A_DAY))
+_OF_TYPE = _IN_PERIOD.where(events.c.type == bindparam("type"))
+_OF_REGISTERS = _LINKED.where(events.c.type == "register.loaded")
 # Records of release 0.1.0 have no stored parts. Theirs are worked out once, and kept by digest.
 _worked_out: dict[str, Parts] = {}
 
 
-def _sound_events(connection: Connection, *where: ColumnElement[bool]) -> Iterator[tuple[Event, bool]]:
-    for *row, hash_before, named_after in connection.execute(_LINKED.where(*where)):
+def _sound_events(connection: Connection, query: Executable, **bound: object) -> Iterator[tuple[Event, bool]]:
+    for *row, hash_before, named_after in connection.execute(query, bound):
         event = Event(*row)
         is_linked = event.previous_hash == (GENESIS if event.seq == 1 else hash_before)
         yield event, is_linked and named_after in (None, event.hash) and event_hash(*row[:-1]) == event.hash
@@ -50,9 +55,9 @@ def _sound_events(connection: Connection, *where: ColumnElement[bool]) -> Iterat
 def revisions(connection: Connection, first: date, last: date) -> list[Revision]:
     """Every revision, in order of day and number. A damaged day has one, with its figures withheld."""
     stored = record_rows.with_outlines(connection, first, last)
-    told = list(
-        _sound_events(connection, events.c.gas_day.between(first, last), events.c.type.in_(_OF_A_DAY))
-    )
+    told = list(_sound_events(connection, _OF_RECORDS, first=first, last=last))
+    if not (stored or told):
+        return []
     faults = {
         event.gas_day: f"event {event.seq} does not fit the chain" for event, is_sound in told if not is_sound
     }
@@ -120,11 +125,12 @@ def corrections_between(connection: Connection, first: date, last: date) -> list
     entries = corrections.between(connection, first, last)
     if not entries:
         return entries
-    where = events.c.gas_day.between(first, last), events.c.type == "input.corrected"
     names = ("tag", "action", "value", "unit", "reason")
     left = Counter(
         (event.gas_day, *map(event.told.get, names), event.created_at, event.told.get("actor"))
-        for event, is_sound in _sound_events(connection, *where)
+        for event, is_sound in _sound_events(
+            connection, _OF_TYPE, first=first, last=last, type="input.corrected"
+        )
         if is_sound
     )
 
@@ -138,7 +144,7 @@ def corrections_between(connection: Connection, first: date, last: date) -> list
 
 def events_between(connection: Connection, type_: str, first: date, last: date) -> list[Event]:
     """For what is kept as events alone."""
-    found = list(_sound_events(connection, events.c.gas_day.between(first, last), events.c.type == type_))
+    found = list(_sound_events(connection, _OF_TYPE, first=first, last=last, type=type_))
     for event, is_sound in found:
         if not is_sound:
             raise DamagedError(f"Event {event.seq}, of gas day {event.gas_day}, does not fit the chain")
@@ -152,7 +158,7 @@ def removed_events(connection: Connection) -> int:
 
 def check_registers(connection: Connection) -> None:
     """A day must not be computed on a version that was slipped in, or whose first day was moved."""
-    loaded = _sound_events(connection, events.c.type == "register.loaded")
+    loaded = _sound_events(connection, _OF_REGISTERS)
     told = claims.index((event for event, _ in loaded), date.min, date.max)
     rows = (claims.of_register(vars(each)) for each in registers.versions(connection))
     if damage := next(claims.compare(rows, told), None):

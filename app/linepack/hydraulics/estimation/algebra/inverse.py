@@ -74,7 +74,7 @@ class SelectedInverse:
         counts = self._counts[columns][column]
         partner, rows = _ranges(np.searchsorted(column, column), counts), self._rows[entries]
         one, other = np.repeat(rows, counts), rows[partner]
-        met = (len(self._rows) + one).astype(np.int32)
+        met = len(self._rows) + one.astype(np.int64)
         if len(one):
             met = np.where(one == other, met, place[np.minimum(one, other), np.maximum(one, other)])
         # Neighbouring terms go to different sums, so that none waits for the one before it.

@@ -22,5 +22,5 @@ class ProductSums:
         assert len(one) > self._most[1] and len(other) > self._most[2]
         one, other = np.ascontiguousarray(one, np.float64), np.ascontiguousarray(other, np.float64)
         sums = np.zeros(self._size)
-        library.add_products(self._terms.shape[1], *map(address, (self._terms, one, other, sums)))
+        library.add_products(self._terms.shape[1], address(self._terms), *map(address, (one, other, sums)))
         return sums
