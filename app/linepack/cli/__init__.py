@@ -16,6 +16,7 @@ from linepack import __version__
 from linepack.cli import commands
 from linepack.errors import InputError, LinepackError, NoResultError
 
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Python's 700 has it walk a large register again and again
 # In `linepack --help`, before the rest.
 _HELP_ORDER = (
     "demo",
@@ -77,10 +78,14 @@ def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
 def _start_process(arguments: Sequence[str]) -> typer.Typer:
     # The matrices are small: more threads only spin, and take longer to start.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    os.environ.setdefault(
+        "PYDANTIC_DISABLE_PLUGINS", "1"
+    )  # it would open every installed package to find them
     # Imports make many objects and no garbage. Looking for it took a fifth of a short command.
     gc.disable()
     app = build_app(arguments)
     gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     gc.enable()
     atexit.register(gc.freeze)
     return app

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote
 
-from linepack.files.parsing.tables import ReadOptions
+from linepack.files.parsing.options import ReadOptions
 from linepack.files.readings.options import Profiles
 
 

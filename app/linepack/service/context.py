@@ -16,7 +16,8 @@ from linepack.model.network import Network
 from linepack.service.settings import EnvSettings, Settings
 from linepack.store import marks
 from linepack.store.database import Connection, Database
-from linepack.store.inputs import readings, registers
+from linepack.store.inputs import registers
+from linepack.store.inputs.reader import Reader
 from linepack.store.schema import ensure_schema
 
 DEMO_DATABASE = Path("linepack-demo.db")
@@ -37,7 +38,7 @@ class Context:
     database: Database
     now: Callable[[], datetime] = _now
     demo: bool = False
-    reader: readings.Reader = field(default_factory=readings.Reader)
+    reader: Reader = field(default_factory=Reader)
     # The settings of single areas, by class. Put one here to override the environment.
     areas: dict[type[EnvSettings], EnvSettings] = field(default_factory=dict)
     _remembered: dict[Hashable, Any] = field(default_factory=dict)

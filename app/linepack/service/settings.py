@@ -2,7 +2,14 @@
 
 from typing import Annotated, Any, Self, cast
 
-from pydantic import BaseModel, Field, SecretStr, ValidationError, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    Field,
+    SecretStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict, SettingsError
 
 from linepack.errors import Fault, InputError
@@ -24,6 +31,7 @@ class EnvSettings(BaseSettings):
         extra="ignore",
         frozen=True,
         allow_inf_nan=False,
+        defer_build=True,
     )
 
     @classmethod

@@ -153,6 +153,7 @@ def _postgres(url: URL, stall_s: float) -> Engine:
         pool_pre_ping=True,
         max_overflow=25,
         hide_parameters=True,
+        use_native_hstore=False,  # no table has one, and it costs a query
     )
 
     # The server's side of it: a frozen process or a dead host must not hold up the others.

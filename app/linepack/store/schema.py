@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sqlalchemy import inspect, text
+from sqlalchemy import text
 
 from linepack.errors import InputError
 from linepack.store.database import Connection, Database
@@ -16,6 +16,10 @@ _PACKAGE = Path(__file__).parents[1]
 MIGRATIONS = (
     _PACKAGE / "migrations" if (_PACKAGE / "migrations").is_dir() else _PACKAGE.parents[1] / "migrations"
 )
+_HAS_VERSION = {
+    "postgresql": "SELECT to_regclass('alembic_version') IS NOT NULL",
+    "sqlite": "SELECT count(*) FROM sqlite_master WHERE name = 'alembic_version'",
+}
 
 
 def known_revisions() -> list[str]:
@@ -24,7 +28,8 @@ def known_revisions() -> list[str]:
 
 
 def current_revision(connection: Connection) -> str | None:
-    if not inspect(connection).has_table("alembic_version"):
+    # Not by SQLAlchemy's inspector, whose query takes longer to compile than all of a short command's.
+    if not connection.scalar(text(_HAS_VERSION[connection.dialect.name])):
         return None
     return connection.scalar(text("SELECT version_num FROM alembic_version"))  # type: ignore[no-any-return]
 

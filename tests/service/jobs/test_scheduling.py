@@ -26,7 +26,7 @@ from linepack.service.records.approval import approve
 from linepack.service.settings import Settings
 from linepack.service.telemetry.settings import ScadaSettings
 from linepack.store.database import Database
-from linepack.store.inputs import readings
+from linepack.store.inputs import origins, readings
 from tests.support.audit import force, on_postgres
 from tests.support.postgres import Postgres
 from tests.support.processes import log_entries, started, wait_for
@@ -199,7 +199,7 @@ def test_an_outdated_day_is_run_again_once(ctx):
     catch_up(ctx)
     late = Readings.from_rows([("A.PT", start_of(DAY), 54.5, Quality.GOOD)])
     with ctx.database.writing() as connection:
-        readings.add(connection, [late], readings.Batch("the SCADA", ctx.now(), readings.PULLED_BY))
+        readings.add(connection, [late], origins.Batch("the SCADA", ctx.now(), origins.PULLED_BY))
     set_clock(ctx, DAY, 6)
     assert catch_up(ctx) == 1
     set_clock(ctx, DAY, 12)

@@ -7,7 +7,7 @@ import pytest
 from sqlalchemy import select
 
 from linepack.model.readings import Quality, Readings
-from linepack.store.inputs import readings
+from linepack.store.inputs import origins, readings
 from linepack.store.tables import inputs
 
 START = datetime(2026, 1, 1, tzinfo=UTC)
@@ -23,7 +23,7 @@ def chunk(*rows):
 
 def outcome(ctx, batches, in_bulk):
     with ctx.database.writing() as connection:
-        untold, batch = [], readings.Batch("test", START, "tester")
+        untold, batch = [], origins.Batch("test", START, "tester")
         added = [readings.add(connection, chunks, batch, untold, in_bulk=in_bulk) for chunks in batches]
         kept = [column for column in inputs.readings.c if column.name != "batch_id"]
         rows = connection.execute(select(*kept).order_by(*inputs.readings.primary_key)).all()

@@ -40,7 +40,7 @@ def run(
         if to is None:
             if not runs[0].changed:
                 note("Nothing has changed, so no revision was added.")
-            stored = get_record(ctx, first, runs[0].revision.provenance.revision)
+            stored = get_record(ctx, first, runs[0].revision.provenance.revision, with_inputs=as_json)
             record = RunResult(**vars(stored), changed=runs[0].changed)
             return finish_with_record(record, as_json=as_json, all_pipes=all_pipes)
     if as_json:

@@ -18,5 +18,7 @@ def show(
 ) -> None:
     """Print a stored record."""
     with options.opened(context) as ctx:
-        record = get_record(ctx, options.optional_day(ctx, day), revision, final=status == "final")
+        record = get_record(
+            ctx, options.optional_day(ctx, day), revision, final=status == "final", with_inputs=as_json
+        )
     finish_with_record(record, as_json=as_json, all_pipes=all_pipes)

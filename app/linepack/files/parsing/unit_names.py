@@ -49,12 +49,9 @@ def _times(first: Units, second: Units) -> Units:
 
 
 def _per(above: Units, below: Units) -> Units:
-    return {
-        a + joint + b: Conversion(x.scale / y.scale)
-        for a, x in above.items()
-        for b, y in below.items()
-        for joint in ("", "per", "pe", "p")
-    }
+    ratios = {(x, y): Conversion(x.scale / y.scale) for x in {*above.values()} for y in {*below.values()}}
+    endings = [(joint + b, y) for b, y in below.items() for joint in ("", "per", "pe", "p")]
+    return {a + ending: ratios[x, y] for a, x in above.items() for ending, y in endings}
 
 
 BARE_PRESSURES = _units(

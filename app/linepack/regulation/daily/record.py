@@ -30,7 +30,8 @@ class DayRecord:
         return "incomplete" if self.missing else "provisional"
 
     def figures(self) -> Figures:
-        return Figures(measured_at=from_microseconds(self.time_us), **vars(self))
+        """To be taken into a result, which validates them."""
+        return Figures.model_construct(measured_at=from_microseconds(self.time_us), **vars(self))
 
     def to_dict(self) -> dict[str, Any]:
         """As bundles and the stored hourly figure hold it."""

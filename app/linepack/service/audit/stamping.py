@@ -5,6 +5,7 @@ The event log says what is due, so a stamp that was missed needs no queue: the n
 
 import asyncio
 import logging
+import re
 import ssl
 import subprocess
 import sys
@@ -36,7 +37,7 @@ class StampSettings(EnvSettings):
     # An address may hold a password.
     timestamp_url: SecretStr | None = None
     timestamp_proxy: SecretStr | None = None
-    timestamp_policy: str | None = Field(None, pattern=r"^[0-2](\.[0-9]+)+$")
+    timestamp_policy: str | None = Field(None, pattern=re.compile(r"^[0-2](\.[0-9]+)+$"))
     timestamp_timeout_seconds: float = Field(20, gt=0, le=300)
 
     @field_validator("timestamp_url", "timestamp_proxy")

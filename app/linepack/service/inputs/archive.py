@@ -6,7 +6,6 @@ from datetime import date
 import numpy as np
 
 from linepack.errors import NotFoundError
-from linepack.files.parsing.units import from_si, to_samples, to_si
 from linepack.model.gasday import ONE_DAY
 from linepack.model.network import Network, Tags
 from linepack.model.readings import Samples
@@ -44,6 +43,8 @@ class StoredArchive:
         return None if version is None else self.network(version)
 
     def samples(self, network: Network, first_us: int, last_us: int, wanted: Flags) -> Samples:
+        from linepack.files.parsing.units import to_samples  # showing a record needs no table of units
+
         found = self.ctx.reader.between(self.connection, first_us, last_us, network.tags.id[wanted])
         samples = to_samples(found, network.tags)
         return samples if wanted.all() else samples.take(wanted[samples.tag])
@@ -84,6 +85,8 @@ class StoredArchive:
 
 def _converted(tags: Tags, tag: str, value: float, unit: str) -> tuple[float, float]:
     """A value in SI, and in the tag's unit."""
+    from linepack.files.parsing.units import from_si, to_si
+
     row = tags.index[tag]
     quantity, own_unit = tags.quantity[row], tags.unit[row]
     si = to_si(np.array([value]), unit, quantity)

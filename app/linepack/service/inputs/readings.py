@@ -26,7 +26,8 @@ from linepack.service.inputs.profiles import with_profile
 from linepack.service.records.safeguards import checked_reason, guard_approved_days
 from linepack.store.database import Connection
 from linepack.store.inputs import readings
-from linepack.store.inputs.readings import Added, Batch, Untold
+from linepack.store.inputs.origins import Batch
+from linepack.store.inputs.readings import Added, Untold
 
 Progress = Callable[[int], None]  # told of each further number of readings
 _ROW_COLUMNS = ("tag", "timestamp", "value", "quality", "unit")

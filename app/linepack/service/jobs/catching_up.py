@@ -21,7 +21,7 @@ from linepack.service.settings import EnvSettings
 from linepack.service.telemetry.settings import ScadaSettings
 from linepack.store import marks
 from linepack.store.database import Connection
-from linepack.store.inputs import readings, registers
+from linepack.store.inputs import origins, reader, registers
 from linepack.store.ledger import records
 from linepack.store.operation import attempts
 from linepack.store.operation.attempts import Attempt
@@ -124,7 +124,7 @@ def _first_day(connection: Connection, today: date) -> date:
     begun = [date.fromisoformat(marks.get(connection, _BEGAN) or today.isoformat())]
     if first_complete := records.first_complete_day(connection):
         begun.append(first_complete)
-    elif first_reading := readings.first_time(connection):
+    elif first_reading := reader.first_time(connection):
         begun.append(gas_day_at(first_reading + _JUST_BEFORE))
     return min(begun)
 
@@ -136,7 +136,7 @@ def _has_late_readings(ctx: Context, connection: Connection, last: Attempt) -> b
     # From the day before, whose flows may be integrated.
     first, end = start_of(last.gas_day - ONE_DAY), start_of(last.gas_day)
     window = timedelta(minutes=ctx.settings.window_minutes)
-    return readings.loaded_since(connection, last.last_batch, first + window, end + window)
+    return origins.loaded_since(connection, last.last_batch, first + window, end + window)
 
 
 def _is_unsettled(ctx: Context, connection: Connection, revision: Revision, last: Attempt | None) -> bool:

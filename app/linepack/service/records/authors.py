@@ -13,7 +13,7 @@ from linepack.service.access.names import person_behind
 from linepack.service.inputs.archive import StoredArchive
 from linepack.store.database import Connection
 from linepack.store.inputs import origins, registers
-from linepack.store.inputs.readings import Batch
+from linepack.store.inputs.origins import Batch
 from linepack.store.ledger import audit, records, vouching
 
 FOLLOWS = "Follows the correction of"

@@ -10,11 +10,13 @@ from linepack.model.network import Network
 from linepack.model.snapshot import Snapshot
 from linepack.regulation.daily.input_rows import input_rows
 from linepack.results.corrections import Correction
+from linepack.results.figures import InputRows
 from linepack.results.record import Adjustment, Attempt, Record, RecordSummary
 from linepack.service.context import Context
 from linepack.service.periods import check_order
 from linepack.service.records.outdated import summaries
 from linepack.store.database import Connection
+from linepack.store.inputs import registers
 from linepack.store.ledger import records, vouching
 from linepack.store.operation import attempts
 
@@ -66,8 +68,14 @@ def case_of(ctx: Context, connection: Connection, revision: Revision) -> StoredC
     return StoredCase(network_of(ctx, connection, revision), snapshot, revision.method)
 
 
-def document(ctx: Context, connection: Connection, revision: Revision) -> Record:
-    case = case_of(ctx, connection, revision)
+def document(ctx: Context, connection: Connection, revision: Revision, *, with_inputs: bool = True) -> Record:
+    """The inputs and the register are proved even where they are not listed."""
+    snapshot, made = records.snapshot(connection, revision), revision.provenance
+    if with_inputs:
+        inputs = input_rows(network_of(ctx, connection, revision), snapshot)
+    else:
+        registers.proved_content(connection, made.register_version, made.register_digest)
+        inputs = InputRows.of()
     siblings = records.all_between(connection, revision.gas_day, revision.gas_day)
     return Record(
         **vars(records.load_intact(connection, revision).figures())
@@ -75,7 +83,7 @@ def document(ctx: Context, connection: Connection, revision: Revision) -> Record
         latest_revision=siblings[-1].provenance.revision,
         adjustment=adjustment(revision, siblings),
         made_up=ctx.demo,
-        inputs=input_rows(case.network, case.snapshot),
+        inputs=inputs,
     )
 
 
@@ -100,9 +108,18 @@ def difference(before: float | None, after: float | None) -> float | None:
     return None if before is None or after is None else after - before
 
 
-def get_record(ctx: Context, day: date | None, revision: int | None = None, *, final: bool = False) -> Record:
+def get_record(
+    ctx: Context,
+    day: date | None,
+    revision: int | None = None,
+    *,
+    final: bool = False,
+    with_inputs: bool = True,
+) -> Record:
     with ctx.database.reading() as connection:
-        return document(ctx, connection, find_revision(connection, day, revision, final=final))
+        return document(
+            ctx, connection, find_revision(connection, day, revision, final=final), with_inputs=with_inputs
+        )
 
 
 def list_days(

@@ -18,7 +18,7 @@ from linepack.service.context import Context
 from linepack.service.inputs.archive import StoredArchive
 from linepack.store import marks as stored_marks
 from linepack.store.database import Connection
-from linepack.store.inputs import origins, readings
+from linepack.store.inputs import origins
 from linepack.store.ledger import corrections, events, record_checks, records
 
 # A snapshot may go back to an earlier day, and that day's may look back a week more.
@@ -118,7 +118,7 @@ def note_verdicts(ctx: Context, first: date) -> None:
         if not archive.versions:
             return
         others = f"{corrections.last_number(connection)}:{len(archive.versions)}"
-        now = f"{readings.last_batch(connection)}:{others}"
+        now = f"{origins.last_batch(connection)}:{others}"
         noted = stored_marks.get(connection, _NOTED) or ""
         if noted == now:
             return

@@ -32,7 +32,7 @@ from linepack.service.settings import Settings
 from linepack.service.telemetry.pulling import pull
 from linepack.service.telemetry.settings import ScadaSettings
 from linepack.store.database import Connection, Database
-from linepack.store.inputs import readings
+from linepack.store.inputs import origins
 from linepack.store.ledger import events, record_checks, records, vouching
 from linepack.store.operation import attempts
 
@@ -117,7 +117,7 @@ def _try(
                 error.args = (f"{error} Revision {kept.provenance.revision}, from stored readings, stands.",)
             raise
         with ctx.database.writing(events.LEDGER) as connection:
-            last_batch = readings.last_batch(connection)
+            last_batch = origins.last_batch(connection)
             run = record_day(ctx, connection, day, actor, intent, prepared=prepared)
             outcome: Outcome = "complete" if run.revision.complete else "incomplete"
             number = run.revision.provenance.revision

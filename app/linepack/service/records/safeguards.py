@@ -10,7 +10,7 @@ from linepack.service.inputs.archive import StoredArchive
 from linepack.service.records.outdated import REACH, is_outdated, may_rest_on
 from linepack.service.settings import EnvSettings
 from linepack.store.database import Connection
-from linepack.store.inputs import readings
+from linepack.store.inputs.reader import Reader
 from linepack.store.ledger import records
 
 LONGEST_REASON = 2000
@@ -42,7 +42,7 @@ def guard_approved_days(ctx: Context, connection: Connection, first: date, last:
     if reason or not is_strict(ctx):
         return
     # Its own reader, since the shared one must not learn names that may be rolled back.
-    archive = StoredArchive(replace(ctx, reader=readings.Reader()), connection)
+    archive = StoredArchive(replace(ctx, reader=Reader()), connection)
     for day in records.days_between(connection, first, last + REACH, final=True):
         latest = records.find(connection, day)
         if latest is None or latest.damage:

@@ -16,7 +16,7 @@ from linepack.scada.source import DroppedFile, Source, refusal
 from linepack.service.context import Context
 from linepack.service.telemetry.settings import ScadaSettings, configured_source
 from linepack.store.database import Connection
-from linepack.store.inputs import pulls, readings
+from linepack.store.inputs import origins, pulls, readings
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +38,7 @@ def pull(ctx: Context, network: Network, instant: datetime, *, day_flows: bool) 
         for part in filter(len, gatherer.snapshot(to_microseconds(instant), day_flows=day_flows)):
             with ctx.database.writing(_LOCK) as connection:
                 if new := list(filter(len, _new_only(ctx, connection, [part]))):
-                    batch = readings.Batch(source.config.label, ctx.now(), readings.PULLED_BY)
+                    batch = origins.Batch(source.config.label, ctx.now(), origins.PULLED_BY)
                     stored += readings.add(connection, new, batch).stored
     log.info("Pulled %d new readings from %s", stored, source.config.label)
     _log(gatherer.notices)
@@ -53,7 +53,7 @@ def take_files(ctx: Context, source: Source) -> int:
     for file in source.files(seen):
         try:
             with ctx.database.writing(_LOCK) as connection:
-                if not readings.has_digest(connection, file.sha256):
+                if not origins.has_digest(connection, file.sha256):
                     stored += _store_file(ctx, connection, source, file, is_again=file.name in names)
                 pulls.note_file(connection, file.stamp, file.name)
         except InputError as error:
@@ -67,7 +67,7 @@ def _store_file(
     # A file that has grown brings its old rows again.
     chunks = _new_only(ctx, connection, file.readings) if is_again else file.readings
     added = readings.add(
-        connection, chunks, readings.Batch(file.name, ctx.now(), readings.PULLED_BY, file.sha256)
+        connection, chunks, origins.Batch(file.name, ctx.now(), origins.PULLED_BY, file.sha256)
     )
     source.notices += [
         replace(note, message=f"{file.name}: {note.message}") for note in file.readings.summary.notes

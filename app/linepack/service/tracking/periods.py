@@ -17,7 +17,7 @@ from linepack.service.tracking import publishing
 from linepack.service.tracking.account import Account, beside_the_balance
 from linepack.service.tracking.frames import DayFrames
 from linepack.service.tracking.replay import Replay
-from linepack.store.inputs import readings
+from linepack.store.inputs import reader
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def stored_span(ctx: Context) -> tuple[date, datetime]:
     """The first gas day that has readings and a register, and the last full hour that the readings reach."""
     with ctx.database.reading() as connection:
         archive = StoredArchive(ctx, connection)
-        first, last = readings.first_time(connection), readings.last_time(connection)
+        first, last = reader.first_time(connection), reader.last_time(connection)
         if not archive.versions:
             archive.version_on(ctx.today)
     if first is None or last is None:

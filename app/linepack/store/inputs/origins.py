@@ -1,13 +1,42 @@
-"""Which batches brought the readings of a span of time."""
+"""The batches in which readings came."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import datetime
 
 from sqlalchemy import func, or_, select
 
 from linepack.store.database import Connection
-from linepack.store.inputs.readings import Batch
 from linepack.store.tables.inputs import batches, readings
+
+PULLED_BY = "scada"
+
+
+@dataclass(frozen=True)
+class Batch:
+    source: str
+    received_at: datetime
+    received_by: str
+    digest: str | None = None
+    reason: str | None = None
+
+
+def has_digest(connection: Connection, digest: str) -> bool:
+    return connection.scalar(select(batches.c.id).where(batches.c.digest == digest).limit(1)) is not None
+
+
+def last_batch(connection: Connection) -> int:
+    """Batches commit in the order of their numbers."""
+    return connection.scalar(select(func.max(batches.c.id))) or 0
+
+
+def loaded_since(connection: Connection, batch: int, first: datetime, last: datetime) -> bool:
+    """Whether a file or a request after that batch has reached into a span. A pull is neither."""
+    loaded = (batches.c.received_by != PULLED_BY) | batches.c.digest.is_not(None)
+    query = select(batches.c.id).where(
+        batches.c.id > batch, batches.c.first_at <= last, batches.c.last_at >= first
+    )
+    return connection.scalar(query.where(loaded).limit(1)) is not None
 
 
 def spans(connection: Connection, first: datetime, last: datetime) -> list[tuple[int, datetime, datetime]]:

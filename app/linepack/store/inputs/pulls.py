@@ -7,7 +7,7 @@ from linepack.model.readings import Readings
 from linepack.model.table import Flags, Floats, Ints
 from linepack.store.database import Connection
 from linepack.store.inputs.history import HOUR_US
-from linepack.store.inputs.readings import Reader
+from linepack.store.inputs.reader import Reader
 from linepack.store.tables.scada import dropped_files
 
 

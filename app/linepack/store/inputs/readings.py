@@ -1,7 +1,7 @@
-"""Readings, kept as received. A later value for the same tag and time stands beside the earlier one."""
+"""Storing readings as received. A later value for the same tag and time stands beside the earlier one."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from itertools import chain
 from tempfile import SpooledTemporaryFile
@@ -12,17 +12,15 @@ from sqlalchemy import Column, MetaData, Table, func, insert, select, text
 from linepack.ledger.receipts import Columns, SeriesNames
 from linepack.model.gasday import from_microseconds
 from linepack.model.readings import Readings
-from linepack.model.table import Texts
 from linepack.results.receipts import ReadingsReceived
-from linepack.store.bulk import insert_columns, select_columns
+from linepack.store.bulk import insert_columns
 from linepack.store.database import Connection, is_postgres, lock
 from linepack.store.inputs.fresh_readings import FreshReadings
+from linepack.store.inputs.origins import Batch, last_batch
 from linepack.store.ledger import events, receipts
 from linepack.store.tables.inputs import batches, readings, series
 
-PULLED_BY = "scada"
 _CONFLICTS_NAMED = 20
-_FEW_SERIES = 2000
 _MANY = 5000  # readings in a first chunk; with fewer, the merge is quick too
 _SPOOLED_BYTES = 8_000_000
 _MOST_KEPT = 1_500_000  # readings, at 40 bytes each. A larger batch is read back for its digest.
@@ -61,15 +59,6 @@ WHEN any_new = 1 THEN true ELSE (
     WHERE r.time = s.time AND r.series_id = s.series_id ORDER BY r.batch_id DESC, r.ordinal DESC LIMIT 1
 ) END
 """
-
-
-@dataclass(frozen=True)
-class Batch:
-    source: str
-    received_at: datetime
-    received_by: str
-    digest: str | None = None
-    reason: str | None = None
 
 
 @dataclass(frozen=True)
@@ -183,55 +172,3 @@ def _conflicts(
         .limit(_CONFLICTS_NAMED)
     ).all()
     return (rows[0][2] if rows else 0), tuple((tag, time) for tag, time, _ in rows)
-
-
-def has_digest(connection: Connection, digest: str) -> bool:
-    return connection.scalar(select(batches.c.id).where(batches.c.digest == digest).limit(1)) is not None
-
-
-def last_batch(connection: Connection) -> int:
-    """Batches commit in the order of their numbers."""
-    return connection.scalar(select(func.max(batches.c.id))) or 0
-
-
-def loaded_since(connection: Connection, batch: int, first: datetime, last: datetime) -> bool:
-    """Whether a file or a request after that batch has reached into a span. A pull is neither."""
-    loaded = (batches.c.received_by != PULLED_BY) | batches.c.digest.is_not(None)
-    query = select(batches.c.id).where(
-        batches.c.id > batch, batches.c.first_at <= last, batches.c.last_at >= first
-    )
-    return connection.scalar(query.where(loaded).limit(1)) is not None
-
-
-def first_time(connection: Connection) -> datetime | None:
-    first: datetime | None = connection.scalar(select(func.min(readings.c.time)))
-    return first
-
-
-def last_time(connection: Connection) -> datetime | None:
-    last: datetime | None = connection.scalar(select(func.max(readings.c.time)))
-    return last
-
-
-@dataclass
-class Reader:
-    """Keeps the series' names between reads. They are numbered from zero, and only ever added."""
-
-    _names: tuple[Texts, Texts] = field(default_factory=lambda: (np.empty(0, object), np.empty(0, object)))
-
-    def between(
-        self, connection: Connection, first_us: int, last_us: int, tags: Texts | None = None
-    ) -> Readings:
-        """Both ends included, in the order received. Tags other than those named may come too."""
-        where = [readings.c.time.between(from_microseconds(first_us), from_microseconds(last_us))]
-        if tags is not None and len(tags) <= _FEW_SERIES:
-            where.append(readings.c.series_id.in_(select(series.c.id).where(series.c.tag.in_(tags.tolist()))))
-        found = select_columns(connection, list(readings.c), *where)
-        names = self._names
-        if found["series_id"].max(initial=-1) >= len(names[0]):
-            listed = select_columns(connection, list(series.c))
-            order = np.argsort(listed["id"])
-            names = self._names = listed["tag"][order], listed["unit"][order]
-        order = np.argsort(found["batch_id"] << 32 | found["ordinal"], kind="stable")
-        columns = (found[name][order] for name in ("series_id", "time", "value", "quality"))
-        return Readings.from_stored(*names, *columns)

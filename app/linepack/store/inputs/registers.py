@@ -45,11 +45,15 @@ def content(connection: Connection, version: int) -> bytes:
         return zlib.decompress(packed or b"")
 
 
-def network(connection: Connection, version: int, digest: str) -> Network:
+def proved_content(connection: Connection, version: int, digest: str) -> bytes:
     stored = content(connection, version)
     if sha256(stored) != digest:
         raise DamagedError(f"Version {version} of the register does not match its digest")
-    return decode_network(stored)
+    return stored
+
+
+def network(connection: Connection, version: int, digest: str) -> Network:
+    return decode_network(proved_content(connection, version, digest))
 
 
 def add(connection: Connection, version: RegisterVersion, encoded: bytes) -> None:

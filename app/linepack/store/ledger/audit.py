@@ -16,7 +16,7 @@ from linepack.model.readings import Readings
 from linepack.model.table import Ints, Texts
 from linepack.store.bulk import select_columns
 from linepack.store.database import Connection
-from linepack.store.inputs.readings import Batch
+from linepack.store.inputs.origins import Batch
 from linepack.store.tables.inputs import batches, corrections, readings, series
 from linepack.store.tables.records import (
     approvals,

@@ -39,6 +39,7 @@ batches = Table(
 )
 
 # No foreign keys: checking them would double the time of a load, and their targets are never deleted.
+# In SQLite it is WITHOUT ROWID. To say so here would load that dialect on Postgres too.
 readings = Table(
     "readings",
     metadata,
@@ -48,7 +49,6 @@ readings = Table(
     Column("ordinal", Integer, primary_key=True, autoincrement=False),  # its place in the batch
     Column("quality", SmallInteger, nullable=False),
     Column("value", Double),
-    sqlite_with_rowid=False,
 )
 
 corrections = Table(
