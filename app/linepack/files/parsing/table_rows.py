@@ -9,19 +9,27 @@ from linepack.files.parsing.columns import Column, Matcher
 from linepack.files.parsing.grid import Grid, Row
 from linepack.files.parsing.options import Upload, unreadable
 from linepack.files.parsing.units import is_unit, same_unit
-from linepack.files.parsing.words import is_total_label, key_of, mentions_total, quoted, text_of
+from linepack.files.parsing.words import Cell, is_total_label, key_of, mentions_total, quoted, text_of
 from linepack.model.notice import Notice, listing
 from linepack.notices.files import SKIPPED_ROW
 
 _EXCEL_ROWS = 1 << 20  # Excel may save every one of them, empty
+_ROWS_AT_ONCE = 2000
 
 
 @dataclass
 class Body:
-    rows: list[Row] = field(default_factory=list)  # each as wide as the header
+    columns: list[list[Cell]]
     numbers: list[int] = field(default_factory=list)
     faults: list[tuple[int, str, str]] = field(default_factory=list)  # position, message and remedy
     notes: list[Notice] = field(default_factory=list)
+
+    def take(self, rows: list[Row]) -> None:
+        """Equal texts become one object. Python cannot give back the memory between those that stay."""
+        for column, cells in zip(self.columns, zip(*rows, strict=True), strict=False):
+            first: dict[Cell, Cell] = {}
+            column += map(first.setdefault, cells, cells) if set(map(type, cells)) == {str} else cells
+        rows.clear()
 
 
 def headings_with_units(grid: Grid, matcher: Matcher) -> tuple[list[str], int | None]:
@@ -54,9 +62,10 @@ def read_body(
     most_rows = min(size_limits.MAX_TABLE_ROWS, size_limits.MAX_TABLE_CELLS // width)
     required = [place for place, column in columns if column.required]
     textual = [place for place, column in columns if not (column.quantity or column.numeric)]
-    body, skipped, lengths = Body(), dict[str, list[str]](), list[int]()
+    body, waiting = Body([[] for _ in range(width)]), list[Row]()
+    skipped, lengths = dict[str, list[str]](), list[int]()
     for number, row in enumerate(grid.body(), grid.header_row + 1):
-        if number > most_rows + _EXCEL_ROWS or len(body.rows) > most_rows:
+        if number > most_rows + _EXCEL_ROWS or len(lengths) > most_rows:
             raise upload.too_large("It has too many rows", f"{most_rows:,}")
         if number == units_row or not any(map(text_of, row)):
             continue
@@ -65,13 +74,16 @@ def read_body(
             skipped.setdefault(reason, []).append(str(number))
             continue
         if len(row) > width and (overflow := grid.overflow(number, row)):
-            body.faults.append((len(body.rows), overflow.message, overflow.remedy))
+            body.faults.append((len(lengths), overflow.message, overflow.remedy))
         if max(map(len, map(str, row))) > size_limits.MAX_CELL_CHARACTERS:
             message = f"A cell has more than {size_limits.MAX_CELL_CHARACTERS:,} characters."
-            body.faults.append((len(body.rows), message, "Shorten it."))
+            body.faults.append((len(lengths), message, "Shorten it."))
         body.numbers.append(number)
-        body.rows.append(padded)
+        waiting.append(padded)
         lengths.append(len(row))
+        if len(waiting) == _ROWS_AT_ONCE:
+            body.take(waiting)
+    body.take(waiting)
     if not grid.ends_in_newline and set(lengths[:-1]) == {width} and lengths[-1] < width:
         remedy = "Copy the file again, or end the line if it is whole."
         body.faults.append((len(lengths) - 1, "The last line is cut short.", remedy))

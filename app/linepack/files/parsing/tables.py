@@ -97,7 +97,7 @@ class UserTable:
         self.notes += body.notes
         for position, message, remedy in body.faults:
             self.fault(position, None, message, remedy)
-        self._cells: list[Row] = list(zip(*body.rows, strict=True)) or [()] * len(grid.header)
+        self._cells = body.columns
         self._check_unnamed()
         self._numbers = NumberReader(options.decimal, grid.usual_decimal, self._numeric_cells)
         self._options = options

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -24,12 +25,17 @@ class KnownTags:
 
     def __init__(self, tags: Tags | None) -> None:
         self.tags = tags
-        names, addresses = (tags.id.tolist(), tags.address.tolist()) if tags else ([], [])
-        self._exact = _unique(addresses) | (dict(tags.index) if tags else {})
-        self._folded = _unique(map(str.casefold, addresses)) | _unique(map(str.casefold, names))
+        self._addresses = tags.address.tolist() if tags else []
+        self._by_name, self._by_address = tags.index if tags else {}, _unique(self._addresses)
+
+    @cached_property
+    def _folded(self) -> dict[str, int | None]:
+        return _unique(map(str.casefold, self._addresses)) | _unique(map(str.casefold, self._by_name))
 
     def row(self, name: str) -> int | None:
-        return self._exact.get(name, self._folded.get(name.casefold()))
+        if name in self._by_name:
+            return self._by_name[name]
+        return self._by_address[name] if name in self._by_address else self._folded.get(name.casefold())
 
     def key(self, name: str) -> str:
         """The same for every spelling of a tag, and for its address."""

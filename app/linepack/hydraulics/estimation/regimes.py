@@ -88,6 +88,7 @@ def _try(fit: Fit, slack: Slack, to_beat: float) -> tuple[Fit, float]:
         trial.find_variances()
         found, saved = take_out_worst(trial, Residuals(trial))
         cost += float(np.where(trial.jump != 0, _JUMPED_FAULT, _FAULT)[found].sum()) - saved
+    trial.normal = trial.normal.unfactored()  # it is fitted again if it wins, and factors take much memory
     return trial, cost if np.isfinite(cost) else np.inf
 
 

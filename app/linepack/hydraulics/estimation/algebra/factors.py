@@ -34,22 +34,19 @@ class Factors(Protocol):
 class Factoriser:
     def __init__(self, upper: csc_array) -> None:
         """`upper` is the upper triangle of the first matrix."""
-        solver = qdldl.Solver(upper, upper=True)
-        lower, pivots, self.order = solver.factors()
+        solver, ones = qdldl.Solver(upper, upper=True), np.ones(upper.shape[0])
+        (lower, pivots, self.order), solution = solver.factors(), solver.solve(ones)
         self.starts, self.rows = lower.indptr, lower.indices  # the pattern of L, by columns
         self._upper, self._plan = upper, None
-        self._idle: deque[qdldl.Solver] = deque(maxlen=_MOST_IDLE)  # with their ordering found
+        self._idle = deque([solver], _MOST_IDLE)  # with their ordering found
+        del solver
         if len(pivots) >= _FEWEST_COMPILED and (library := kernel()):
+            self._idle.clear()  # to make room
             plan = Plan(library, upper, lower, self.order)
-            ours, ones = CompiledFactors(plan, upper.data), np.ones(len(pivots))
-            pairs = zip(
-                (*ours.parts(), ours.solve(ones)), (lower.data, pivots, solver.solve(ones)), strict=True
-            )
+            ours = CompiledFactors(plan, upper.data)
             # A build of qdldl may fuse its products, as is usual on ARM.
-            if all(np.array_equal(*pair) for pair in pairs):
+            if all(map(np.array_equal, (*ours.parts(), ours.solve(ones)), (lower.data, pivots, solution))):
                 self._plan = plan
-                return
-        self._idle.append(solver)
 
     def factor(self, values: Floats) -> Factors:
         if self._plan:

@@ -9,11 +9,13 @@ Near its leaves they are many, short and independent, and are taken a level of t
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg.lapack import dtrtri
 from scipy.sparse import csr_array
 
+from linepack.hydraulics.estimation.algebra.compiled import address, kernel
 from linepack.hydraulics.estimation.algebra.products import ProductSums
 from linepack.model.table import Floats, Ints
 
@@ -43,22 +45,22 @@ class SelectedInverse:
     """The plan for one pattern of L. Z is kept in the order of L's entries, followed by its diagonal."""
 
     def __init__(self, starts: Ints, rows: Ints, *, by_levels: bool) -> None:
-        self._starts, self._rows = starts, rows.astype(np.int32, copy=False)
+        self._starts, self._rows = starts.astype(np.int32), rows.astype(np.int32, copy=False)
         self._counts = counts = np.diff(starts)
         size = len(counts)
         by_levels = by_levels and size >= _FEWEST_FOR_LEVELS
-        place = csr_array((np.arange(len(rows), dtype=np.int32), self._rows, self._starts), (size, size))
         is_left = np.ones(size, bool)
-        parent = np.where(counts > 0, np.append(self._rows, size)[self._starts[:-1]], size)
-        self._levels: list[_Level] = []
+        parent = np.full(size, size)
+        parent[counts > 0] = self._rows[self._starts[:-1][counts > 0]]
+        self._leaves: list[Ints] = []  # of each level, from the highest
         for _ in range(_MOST_LEVELS if by_levels else 0):
             is_leaf = is_left & (np.bincount(parent[is_left], minlength=size + 1)[:size] == 0)
             leaves = np.flatnonzero(is_leaf & (counts <= _LONGEST_IN_LEVEL))
             if len(leaves) < _FEWEST_IN_LEVEL:
                 break
             is_left[leaves] = False
-            self._levels.append(self._level(leaves, place))
-        top = np.flatnonzero(is_left)
+            self._leaves.insert(0, leaves)
+        self._below, top = np.flatnonzero(~is_left)[::-1].astype(np.int32), np.flatnonzero(is_left)
         if by_levels:
             self._blocks = self._blocks_of(_subtrees(top, parent, counts))
         else:
@@ -68,6 +70,14 @@ class SelectedInverse:
         """Of these columns, each with the position of its column among them."""
         counts = self._counts[columns]
         return _ranges(self._starts[columns], counts), np.repeat(np.arange(len(columns)), counts)
+
+    @cached_property
+    def _levels(self) -> list[_Level]:
+        size = len(self._counts)
+        place = csr_array(
+            (np.arange(len(self._rows), dtype=np.int32), self._rows, self._starts), (size, size)
+        )
+        return [self._level(columns, place) for columns in self._leaves]
 
     def _level(self, columns: Ints, place: csr_array) -> _Level:
         entries, column = self._entries(columns)
@@ -120,7 +130,11 @@ class SelectedInverse:
             found[block.entries] = inverse[:, :width].take(block.places)
             for child, wanted in block.children:
                 later_inverse[child] = inverse[wanted[:, None], wanted]
-        for level in reversed(self._levels):
+        if library := kernel():
+            arrays = self._below, self._starts, self._rows, lower, pivots, found, diagonal
+            library.invert_columns(len(self._below), *map(address, arrays))
+            return diagonal
+        for level in self._levels:
             sums = level.sums(found, lower)
             found[level.entries] = -sums
             added = np.bincount(level.column, sums * lower[level.entries], len(level.columns))

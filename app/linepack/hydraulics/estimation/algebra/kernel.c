@@ -167,3 +167,25 @@ void add_products(int count, const int32_t *terms, const double *one, const doub
     const int32_t *left = terms + count, *right = left + count;
     for (int at = 0; at < count; at++) sums[terms[at]] += one[left[at]] * other[right[at]];
 }
+
+/* Takahashi's recurrence for short columns, each given after those above it in the tree. `z` is the inverse
+ * on the pattern of L. A column's later rows all lie in the column of each of its rows, and are sought there. */
+void invert_columns(int count, const int32_t *columns, const int32_t *starts, const int32_t *rows,
+                    const double *lower, const double *pivots, double *z, double *diagonal) {
+    for (const int32_t *column = columns; column < columns + count; column++) {
+        int first = starts[*column], end = starts[*column + 1];
+        double added = 0;
+        for (int one = first; one < end; one++) z[one] = 0;
+        for (int one = first; one < end; one++) {
+            double sum = z[one] + diagonal[rows[one]] * lower[one];
+            for (int other = one + 1, at = starts[rows[one]], stop = starts[rows[one] + 1]; other < end; other++, at++) {
+                while (rows[at] != rows[other]) at += at + 16 < stop && rows[at + 16] <= rows[other] ? 16 : 1;
+                sum += z[at] * lower[other];
+                z[other] += z[at] * lower[one];
+            }
+            z[one] = -sum;
+            added += sum * lower[one];
+        }
+        diagonal[*column] = 1 / pivots[*column] + added;
+    }
+}

@@ -17,7 +17,7 @@ from linepack.model.table import Floats, Ints
 # so it does not move the point that the steps converge to.
 _DAMPING = 1e-13
 _NO_WEIGHT = 1e-60  # of an unknown that appears nowhere
-_LARGEST_KEPT = 300_000  # unknowns of a pattern that outlives its fits
+_LARGE = 30_000  # unknowns
 # A reading with a smaller share of its variance left in its residual is checked by nothing.
 LEAST_REDUNDANCY = 1e-9
 
@@ -31,7 +31,10 @@ class _Pattern:
         keys = np.concatenate([diagonal, column[right] * size + column[left]])
         places, place = np.unique(keys, return_inverse=True)
         self.diagonal, place = place[:size].copy(), place[size:]
-        self._starts, self._rows = np.searchsorted(places, np.arange(size + 1) * size), places % size
+        self._starts, self._rows = (
+            np.searchsorted(places, np.arange(size + 1) * size).astype(np.int32),
+            (places % size).astype(np.int32),
+        )
         self.products = ProductSums(len(places), place, right, left)  # the upper triangle of G
         self._factoriser: Factoriser | None = None
         self._inverses: dict[bool, SelectedInverse] = {}
@@ -55,9 +58,11 @@ class _Pattern:
         return self._inverses[by_levels]
 
 
-@lru_cache(maxsize=3)
-def _kept_pattern(row: bytes, column: bytes, size: int) -> _Pattern:
+def _pattern(row: bytes, column: bytes, size: int) -> _Pattern:
     return _Pattern(np.frombuffer(row, np.int64), np.frombuffer(column, np.int64), size)
+
+
+_kept_small, _kept_large = lru_cache(maxsize=3)(_pattern), lru_cache(maxsize=1)(_pattern)
 
 
 class NormalEquations:
@@ -66,10 +71,8 @@ class NormalEquations:
     def __init__(self, row: Ints, column: Ints, size: int, *, by_levels: bool = True) -> None:
         """`row` and `column` place the entries of J. No place may come twice."""
         self._row, self._size, self._by_levels = row, size, by_levels
-        if size <= _LARGEST_KEPT:
-            self._pattern = _kept_pattern(*(each.astype(np.int64).tobytes() for each in (row, column)), size)
-        else:
-            self._pattern = _Pattern(row, column, size)
+        kept = _kept_large if size > _LARGE else _kept_small
+        self._pattern = kept(*(each.astype(np.int64).tobytes() for each in (row, column)), size)
         self._factors: Factors | None = None
 
     def unfactored(self) -> Self:
