@@ -72,14 +72,15 @@ def copy_data(table: Table, columns: Columns) -> bytes:
         layout += [(f"length{place}", ">i4"), (f"value{place}", values.dtype)]
     rows = np.empty(len(fields[0][0]), layout)
     rows["count"] = len(fields)
-    kept = np.ones((len(rows), rows.itemsize), bool)
-    offset = 2
+    kept, offset = None, 2
     for place, (values, lengths) in enumerate(fields):
         rows[f"length{place}"], rows[f"value{place}"] = lengths, values
         offset += 4 + values.itemsize
-        if np.min(lengths) < values.itemsize:
+        if lengths.min() < values.itemsize:
+            kept = np.ones((len(rows), rows.itemsize), bool) if kept is None else kept
             kept[:, offset - values.itemsize : offset] = np.arange(values.itemsize) < lengths[:, None]
-    return b"".join([_COPY_HEADER, rows.view(np.uint8)[kept.ravel()].tobytes(), _COPY_TRAILER])
+    content = rows.view(np.uint8)
+    return b"".join([_COPY_HEADER, (content if kept is None else content[kept.ravel()]).data, _COPY_TRAILER])
 
 
 def _field(column: Column[Any], values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:

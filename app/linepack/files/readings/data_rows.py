@@ -40,7 +40,8 @@ class RowSorter:
     def __init__(self, upload: Upload, said: Statements, reader: BatchReader) -> None:
         self._upload, self._said, self._reader = upload, said, reader
         self._grid, self._layout, self._known = said.grid, said.layout, said.known
-        self._tag_reasons: dict[Cell, str | None] = {}
+        self._sound_tags: set[Cell] = set()
+        self._odd_tags: dict[Cell, str] = {}  # each with the reason to skip its rows
         self._faults: list[Fault] = []
         self.skipped = Counter({"title": said.grid.header_row - 1})
         self.first_skipped: dict[str, int] = {}
@@ -122,13 +123,16 @@ class RowSorter:
                     self._fault(overflow)
 
     def _skip_by_tag(self, tags: list[Cell], numbers: Ints, keep: Flags) -> None:
-        distinct = set(tags)
-        for tag in distinct - self._tag_reasons.keys():
-            self._tag_reasons[tag] = self._tag_reason(text_of(tag))
-        if odd := {tag: reason for tag in distinct if (reason := self._tag_reasons[tag])}:
-            for position, tag in enumerate(tags):
-                if tag in odd and keep[position]:
-                    keep[position] = self._skip(odd[tag], int(numbers[position]))
+        if self._sound_tags.issuperset(tags):
+            return
+        for tag in set(tags) - self._sound_tags - self._odd_tags.keys():
+            if reason := self._tag_reason(text_of(tag)):
+                self._odd_tags[tag] = reason
+            else:
+                self._sound_tags.add(tag)
+        for position, tag in enumerate(tags if self._odd_tags else ()):
+            if tag in self._odd_tags and keep[position]:
+                keep[position] = self._skip(self._odd_tags[tag], int(numbers[position]))
 
     def _tag_reason(self, tag: str) -> str | None:
         if tag in self._known:

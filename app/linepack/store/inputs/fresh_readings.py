@@ -9,7 +9,7 @@ from sqlalchemy import func, select
 
 from linepack.ledger.receipts import Columns
 from linepack.model.gasday import from_microseconds, to_microseconds
-from linepack.model.readings import Readings
+from linepack.model.table import Ints
 from linepack.store.bulk import insert_columns
 from linepack.store.database import Connection
 from linepack.store.tables.inputs import readings
@@ -27,17 +27,14 @@ class FreshReadings:
         after = connection.scalar(select(func.min(time)).where(time >= at))
         self._after_us = to_microseconds(before) if before else -_NEVER
         self._before_us = to_microseconds(after) if after else _NEVER
-        self._numbers: dict[str, int] = {}
         self._first_us = self._last_us = np.empty(0, np.int64)  # of each tag so far
         self._chunks, self._savepoint = 0, connection.begin_nested()
 
-    def add(self, chunk: Readings, columns: Columns) -> bool:
-        """False, with nothing stored, if the chunk may repeat a reading."""
-        if not self._is_fresh(chunk):
+    def add(self, tag: Ints, columns: Columns) -> bool:
+        """False, with nothing stored, if the chunk may repeat a reading. `tag` numbers the tags from 0."""
+        if not self._is_fresh(tag, columns["time"]):
             return False
-        insert_columns(
-            self._connection, readings, {**columns, "batch_id": np.full(len(chunk), self._batch_id)}
-        )
+        insert_columns(self._connection, readings, {**columns, "batch_id": np.full(len(tag), self._batch_id)})
         pickle.dump(columns, self._spool)
         self._chunks += 1
         return True
@@ -51,12 +48,10 @@ class FreshReadings:
         self._spool.seek(0)
         return (pickle.load(self._spool) for _ in range(self._chunks))
 
-    def _is_fresh(self, chunk: Readings) -> bool:
-        time_us, numbers = chunk.time_us, self._numbers
+    def _is_fresh(self, tag: Ints, time_us: Ints) -> bool:
         if time_us.min() <= self._after_us or time_us.max() >= self._before_us:
             return False
-        tag = np.array([numbers.setdefault(name, len(numbers)) for name in chunk.tags])[chunk.series]
-        more = np.full(len(numbers) - len(self._first_us), _NEVER)
+        more = np.full(max(tag.max() + 1 - len(self._first_us), 0), _NEVER)
         self._first_us, self._last_us = np.append(self._first_us, more), np.append(self._last_us, -more)
         if ((self._first_us[tag] <= time_us) & (time_us <= self._last_us[tag])).any():
             return False

@@ -52,10 +52,12 @@ SELECT time, series_id, :batch, ordinal, quality, value FROM (
 ) s
 WHERE CASE WHEN is_new = 1 THEN true WHEN ordinal < last_ordinal THEN false
 WHEN any_new = 1 THEN true ELSE (
-    SELECT NOT (r.quality = s.quality AND r.value {same} s.value) OR r.batch_id < (
+    SELECT NOT (r.quality = s.quality AND r.value {same} s.value) OR CASE WHEN s.series_id IN (
+        SELECT one.id FROM series one JOIN series other ON other.tag = one.tag AND other.id <> one.id
+    ) THEN r.batch_id < (
         SELECT max((SELECT max(batch_id) FROM readings o WHERE o.time = s.time AND o.series_id = other.id))
         FROM series other WHERE other.tag = (SELECT tag FROM series WHERE id = s.series_id)
-    ) FROM readings r
+    ) ELSE false END FROM readings r
     WHERE r.time = s.time AND r.series_id = s.series_id ORDER BY r.batch_id DESC, r.ordinal DESC LIMIT 1
 ) END
 """
@@ -88,29 +90,32 @@ def add(
     lock(connection, "readings")
     known = {(row.tag, row.unit): row.id for row in connection.execute(select(series))}
     batch_id, old_series = _next_batch(connection), len(known)
-    received, tags, spans = 0, set[str](), []
+    received, tags, spans = 0, dict[str, int](), []
     staged: list[Columns] = []
     fresh: FreshReadings | None = None
+    named: Readings | None = None  # a file's chunks share their names until a series is added
     _staged.create(connection)
     with SpooledTemporaryFile(_SPOOLED_BYTES) as spool:
         for chunk in filter(len, chunks):
-            keys = zip(chunk.tags, chunk.units, strict=True)
+            if named is None or named.tags is not chunk.tags or named.units is not chunk.units:
+                named, keys = chunk, zip(chunk.tags, chunk.units, strict=True)
+                series_ids = np.array([known.setdefault(key, len(known)) for key in keys])
+                tag_numbers = np.array([tags.setdefault(tag, len(tags)) for tag in chunk.tags])
             columns = {
                 "time": chunk.time_us,
-                "series_id": np.array([known.setdefault(key, len(known)) for key in keys])[chunk.series],
+                "series_id": series_ids[chunk.series],
                 "ordinal": received + np.arange(len(chunk)),
                 "quality": chunk.stored_quality,
                 "value": np.where(np.isfinite(chunk.value), chunk.value, np.nan),
             }
             if in_bulk and not received and len(chunk) >= _MANY:
                 fresh = FreshReadings(connection, batch_id, int(chunk.time_us[0]), spool)
-            if not (fresh and fresh.add(chunk, columns)):
+            if not (fresh and fresh.add(tag_numbers[chunk.series], columns)):
                 for part in chain(fresh.take_back() if fresh else (), [columns]):
                     insert_columns(connection, _staged, part)
                 fresh = None
             received += len(chunk)
             staged = [*staged, columns] if received <= _MOST_KEPT else []
-            tags.update(chunk.tags)
             spans += [chunk.time_us.min(), chunk.time_us.max()]
     if fresh:
         fresh.keep()
