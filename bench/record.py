@@ -26,7 +26,6 @@ from linepack.service.settings import Settings
 from tests.support.postgres import Postgres
 
 PIPES = 5000
-VERIFIED_DAYS = 92
 FIRST = date(2024, 10, 1)
 RESULTS = ("pipe_results", "point_results", "zone_results")
 
@@ -116,10 +115,10 @@ def gas_year(server: Postgres, folder: Path, length: int) -> None:
         report(rf"  against psql \copy of the bare table ({copy_s:.1f} s)", export_s / copy_s, "x", 3)
         report("  peak memory", export_mb, "MB", 200)
 
-        some = days[-VERIFIED_DAYS:]
-        verify_s, _ = command(url_of(ctx), "verify", "--from", some[0], "--to", some[-1])
-        what = f"`linepack verify` of {len(some)} days ({verify_s:.1f} s) against their backfill"
-        report(what, verify_s / (backfill_s * len(some) / length), "x", 1)
+        verify_s, _ = command(url_of(ctx), "verify")
+        report(
+            f"`linepack verify` of it ({verify_s:.1f} s) against the backfill", verify_s / backfill_s, "x", 1
+        )
         with psycopg.connect(url_of(ctx)) as connection:
             for what, tables in (
                 ("records", (*RESULTS, "records", "record_inputs", "events")),

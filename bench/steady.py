@@ -3,6 +3,7 @@
 Both use Colebrook-White, a Z that is linear in pressure (Art. 41) and one temperature. Ours is timed
 from the register and the scenario, with all its set-up, and solves to a far tighter tolerance.
 pandapipes is timed on `pipeflow` alone, with or without numba, whichever is faster.
+The fastest run counts, and ours is repeated for as long as theirs was, so that both meet the same noise.
 """
 
 import os
@@ -25,7 +26,7 @@ from linepack.physics.compressibility import z_art41
 from linepack.physics.constants import PA_PER_BAR, VISCOSITY_PA_S
 from linepack.physics.gas import normal_density, standard_density
 
-REPEATS = {1_000: 20, 10_000: 5, 100_000: 1}  # by pipes; the fastest run counts
+REPEATS = {1_000: 40, 10_000: 8, 100_000: 1}  # of pandapipes, by pipes
 TARGET_RATIO = 20.0
 AGREEMENT_BAR = 0.01
 ENVIRONMENT = Path(__file__).parents[1] / ".venv-pandapipes"
@@ -70,9 +71,9 @@ def save_case(network: Network, scenario: Scenario, path: Path) -> None:
     )
 
 
-def time_ours(network: Network, scenario: Scenario, repeats: int) -> tuple[float, np.ndarray]:
+def time_ours(network: Network, scenario: Scenario, for_s: float) -> tuple[float, np.ndarray]:
     runs_s = []
-    for _ in range(1 + repeats):
+    while len(runs_s) < 2 or sum(runs_s) < for_s:
         fresh = replace(network)  # without what the last run cached on it
         started = time.process_time()
         state = solve_steady(fresh, scenario)
@@ -95,8 +96,9 @@ def main() -> int:
             subprocess.run([python, script, case, result, str(repeats)], check=True, env=one_thread)
             with np.load(result) as saved:
                 theirs = dict(saved)
-        ours_s, pressure_bara = time_ours(network, scenario, repeats)
-        ratio = min(theirs["with_numba_s"], theirs["without_numba_s"]) / ours_s
+        theirs_s = theirs["with_numba_s"], theirs["without_numba_s"]
+        ours_s, pressure_bara = time_ours(network, scenario, repeats * sum(theirs_s))
+        ratio = min(theirs_s) / ours_s
         gap_bar = np.abs(pressure_bara - theirs["pressure_bara"]).max()
         holds = bool(ratio >= TARGET_RATIO and gap_bar <= AGREEMENT_BAR)
         met &= holds

@@ -228,4 +228,5 @@ class Network:
     def pipe_rise_m(self) -> Floats:
         """Height of each pipe's `to_node` over its `from_node`. Level where either is not given."""
         elevation_m = self.nodes.elevation_m
-        return np.nan_to_num(elevation_m[self.pipes.to_node] - elevation_m[self.pipes.from_node])
+        rise_m = elevation_m[self.pipes.to_node] - elevation_m[self.pipes.from_node]
+        return np.where(np.isnan(rise_m), 0.0, rise_m)

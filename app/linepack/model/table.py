@@ -82,3 +82,10 @@ def optional(value: float) -> float | None:
 
 def positions(ids: Texts) -> Mapping[str, int]:
     return {name: position for position, name in enumerate(ids)}
+
+
+def nan_unless(is_valid: Flags | bool, values: Floats | float) -> Floats:
+    """As a rule all are valid, and the values are then not copied."""
+    return (
+        np.asarray(values, np.float64) if np.asarray(is_valid).all() else np.where(is_valid, values, np.nan)
+    )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from linepack.model.gas import Formulas, Gas
-from linepack.model.table import Floats
+from linepack.model.table import Floats, nan_unless
 from linepack.physics.constants import ATMOSPHERE_PA, PA_PER_PSI, RANKINE_PER_K
 from linepack.physics.gas import relative_density
 from linepack.physics.realgas import z_aga8_detail, z_gerg2008
@@ -63,11 +63,11 @@ def z_cnga(pressure_pa: Floats, temperature_k: Floats, gas: Gas) -> Floats:
 
 
 def _absolute(pressure_pa: Floats) -> Floats:
-    return np.where(pressure_pa >= 0, pressure_pa, np.nan)
+    return nan_unless(pressure_pa >= 0, pressure_pa)
 
 
 def _positive(values: Floats | float) -> Floats:
-    return np.where(values > 0, values, np.nan)
+    return nan_unless(values > 0, values)
 
 
 Z_FORMULAS: dict[str, Callable[[Floats, Floats, Gas], Floats]] = {

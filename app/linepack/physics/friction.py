@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from linepack.model.table import Floats
+from linepack.model.table import Floats, nan_unless
 from linepack.physics.constants import VISCOSITY_PA_S
 
 LAMINAR_BELOW = 2000.0
 TURBULENT_ABOVE = 4000.0
 LAMINAR_CONSTANT = 64.0
+_LN_10 = float(np.log(10))
 _COLEBROOK_STEPS = 3  # of Newton's method from Hofer's value, which reach full precision
 
 # (Re, k/D) -> (λ, d ln λ / d ln Re); solvers need the slope.
@@ -29,11 +30,16 @@ def hofer(re: Floats, relative_roughness: Floats) -> tuple[Floats, Floats]:
     >>> round(float(hofer(1e7, 1e-4)[0]), 5)
     0.0122
     """
+    factor, lg, argument, lg_argument = _hofer(re, relative_roughness / 3.71)
+    return factor, 2 * 4.518 * (lg - 1 / _LN_10) / (re * argument * lg_argument * _LN_10)
+
+
+def _hofer(re: Floats, by_roughness: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """λ, and the parts of it that its slope needs."""
     lg = np.log10(re / 7)
-    argument = 4.518 / re * lg + relative_roughness / 3.71
-    lg_argument = np.log10(np.where(argument < 1, argument, np.nan))  # no pipe is that rough
-    slope = 2 * 4.518 * (lg - 1 / np.log(10)) / (re * argument * lg_argument * np.log(10))
-    return 0.25 / lg_argument**2, slope
+    argument = 4.518 / re * lg + by_roughness
+    lg_argument = np.log10(nan_unless(argument < 1, argument))  # no pipe is that rough
+    return 0.25 / lg_argument**2, lg, argument, lg_argument
 
 
 def colebrook(re: Floats, relative_roughness: Floats) -> tuple[Floats, Floats]:
@@ -46,11 +52,12 @@ def colebrook(re: Floats, relative_roughness: Floats) -> tuple[Floats, Floats]:
     >>> round(float(colebrook(4000.0, 0.0)[0]), 6)
     0.039907
     """
-    root = hofer(re, relative_roughness)[0] ** -0.5
+    by_roughness = relative_roughness / 3.71
+    root = _hofer(re, by_roughness)[0] ** -0.5
     for _ in range(_COLEBROOK_STEPS):
-        argument = 2.51 * root / re + relative_roughness / 3.71
-        gain = 2 * 2.51 / (re * argument * np.log(10))
-        root = root - (root + 2 * np.log10(argument)) / (1 + gain)
+        argument = 2.51 * root / re + by_roughness
+        gain = 2 * 2.51 / (re * argument * _LN_10)
+        root -= (root + 2 * np.log10(argument)) / (1 + gain)
     return root**-2, -2 * gain / (1 + gain)
 
 

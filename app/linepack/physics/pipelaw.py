@@ -22,6 +22,7 @@ from linepack.physics.profile import integrated_line_pack
 _MAX_STEPS = 60
 _TOLERANCE = 1e-13
 _STEP_PA = 100.0
+_LEAST_RE = 1e-9  # keeps 64/Re finite at rest, where λ Q² is zero all the same
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +90,14 @@ class PipeLaw:
         return np.where(np.isnan(own), self.formulas.friction_factor, own)
 
     @cached_property
+    def _are_all_free(self) -> bool:
+        return bool(np.isnan(self._fixed_friction).all())
+
+    @cached_property
+    def _least_flow_sm3_s(self) -> Floats:
+        return _LEAST_RE / self._re_per_flow
+
+    @cached_property
     def _own_z_methods(self) -> dict[str, Ints]:
         if self.formulas.fixed_z is not None:
             return {}
@@ -122,19 +131,18 @@ class PipeLaw:
 
     def friction(self, flow_sm3_s: Floats) -> tuple[Floats, Floats]:
         """λ and d ln λ / d ln Q (Art. 44, 45)."""
-        # The floor keeps 64/Re finite at rest, where λ Q² is zero all the same.
-        re = np.maximum(np.abs(flow_sm3_s) * self._re_per_flow, 1e-9)
+        re = np.maximum(np.abs(flow_sm3_s) * self._re_per_flow, _LEAST_RE)
         turbulent = friction.TURBULENT_FORMULAS.get(self.formulas.friction_method, friction.hofer)
         factor, slope = friction.friction_factor(re, self._relative_roughness, turbulent)
-        free = np.isnan(self._fixed_friction)
-        if free.all():
+        if self._are_all_free:
             return factor, slope
+        free = np.isnan(self._fixed_friction)
         return np.where(free, factor, self._fixed_friction), np.where(free, slope, 0.0)
 
     def loss(self, flow_sm3_s: Floats) -> tuple[Floats, Floats]:
         """λ Q |Q| and its derivative by Q. The derivative is all but zero at rest under a fixed λ."""
         factor, slope = self.friction(flow_sm3_s)
-        secant = factor * np.maximum(np.abs(flow_sm3_s), 1e-9 / self._re_per_flow)
+        secant = factor * np.maximum(np.abs(flow_sm3_s), self._least_flow_sm3_s)
         return secant * flow_sm3_s, secant * (2 + slope)
 
     def coefficients(self, inlet_pa: Floats, outlet_pa: Floats) -> tuple[Floats, Floats, Floats]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import qdldl
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, csc_matrix
 from scipy.sparse.linalg import splu
 
 from linepack.hydraulics.topology import totals
@@ -42,9 +42,10 @@ class Laplacian:
         self._edge_slot[inner] = slots[unknowns:]
         # In an upper triangle, each column ends with its diagonal.
         column_starts = np.concatenate([[0], self._diagonal_slot + 1])
-        self._upper = csc_array(
-            (np.zeros(len(keys)), keys % max(unknowns, 1), column_starts), shape=(unknowns, unknowns)
-        )
+        rows = keys % max(unknowns, 1)
+        # qdldl takes this class and these 64-bit places as they are, and would convert others each time.
+        self._upper = csc_matrix((np.zeros(len(keys)), rows, column_starts), shape=(unknowns, unknowns))
+        self._upper.indices, self._upper.indptr = rows, column_starts
         self._factors: Any = None
 
     def solve(

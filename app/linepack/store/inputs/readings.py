@@ -40,14 +40,11 @@ _MERGE = """
 INSERT INTO readings (time, series_id, batch_id, ordinal, quality, value)
 SELECT time, series_id, :batch, ordinal, quality, value FROM (
     SELECT *, max(ordinal) OVER same_time AS last_ordinal, max(is_new) OVER same_time AS any_new FROM (
-        SELECT s.*, CASE WHEN (
+        SELECT time, series_id, quality, value, max(ordinal) AS ordinal, CASE WHEN (
             SELECT 1 FROM readings r WHERE r.time = s.time AND r.series_id = s.series_id
             AND r.quality = s.quality AND r.value {same} s.value LIMIT 1
         ) IS NULL THEN 1 ELSE 0 END AS is_new
-        FROM (
-            SELECT time, series_id, quality, value, max(ordinal) AS ordinal
-            FROM staged_readings GROUP BY time, series_id, quality, value
-        ) s
+        FROM staged_readings s GROUP BY time, series_id, quality, value ORDER BY time, series_id
     ) marked WINDOW same_time AS (PARTITION BY time, series_id)
 ) s
 WHERE CASE WHEN is_new = 1 THEN true WHEN ordinal < last_ordinal THEN false
