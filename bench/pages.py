@@ -49,7 +49,7 @@ def answered_s(server, token: str, route: str) -> float:
 def main() -> None:
     today = gas_day_at(datetime.now(UTC))
     days = list(days_between(today - (DAYS - 1) * ONE_DAY, today))
-    print(print(f"{PIPES:,} pipes with hourly readings, made up. A page's requests in turn; median of three"))
+    print(f"{PIPES:,} pipes with hourly readings, made up. A page's requests in turn; median of three")
     with Postgres() as postgres, loaded(postgres, PIPES, days, hourly=True) as ctx:
         list(run_days(ctx, days[0], today, "bench", every_core=True))
         take_live(ctx, start_of(today))

@@ -65,8 +65,17 @@ def csv_chunks(names: Sequence[str], blocks: Iterable[Columns], dialect: Dialect
             if numeric:
                 parts.append(_number_rows(np.column_stack([block[name] for name in run]), dialect))
             else:
-                parts += [map(cells[name].__getitem__, block[name].tolist()) for name in run]
+                parts += _text_rows([(cells[name], block[name].tolist()) for name in run], dialect)
         yield dialect.newline.join(map(dialect.delimiter.join, zip(*parts, strict=True))) + dialect.newline
+
+
+def _text_rows(columns: list[tuple[_TextCells, list[object]]], dialect: Dialect) -> Iterator[Iterable[bytes]]:
+    """Neighbouring columns that have one value in all rows are joined once."""
+    for is_even, run in groupby(columns, lambda each: each[1][1:] == each[1][:-1]):
+        if is_even:
+            yield [dialect.delimiter.join(cells[values[0]] for cells, values in run)] * len(columns[0][1])
+        else:
+            yield from (map(cells.__getitem__, values) for cells, values in run)
 
 
 def _number_rows(numbers: NDArray[np.float64], dialect: Dialect) -> list[bytes]:
