@@ -21,7 +21,7 @@ from bench.record import FIRST, PIPES, loaded, url_of
 from linepack.model.gasday import ONE_DAY, start_of
 from linepack.service.access.tokens import create_token
 from linepack.service.inputs.network import find_network
-from linepack.service.records.runs import run_days
+from linepack.service.records.backfill import run_days
 from tests.support.postgres import Postgres, free_port
 from tests.support.processes import started, wait_for
 

@@ -8,8 +8,8 @@ from bench.measuring import report
 from bench.record import PIPES, loaded
 from linepack.model.gasday import ONE_DAY, days_between, gas_day_at, start_of
 from linepack.service.access.tokens import create_token
+from linepack.service.records.backfill import run_days
 from linepack.service.records.live import take_live
-from linepack.service.records.runs import run_days
 from tests.support.postgres import Postgres
 
 DAYS = 31

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 from bench.measuring import command, report
 from bench.record import FIRST, PIPES, loaded, url_of
 from linepack.model.gasday import ONE_DAY, days_between
-from linepack.service.records.runs import run_days
+from linepack.service.records.backfill import run_days
 from tests.support.postgres import Postgres
 
 

@@ -29,9 +29,10 @@ from linepack.service.inputs.network import load_network
 from linepack.service.inputs.readings import store_readings
 from linepack.service.jobs.catching_up import ScheduleSettings, catch_up
 from linepack.service.jobs.health import beat
+from linepack.service.records.backfill import run_days
 from linepack.service.records.live import take_live
 from linepack.service.records.outdated import note_verdicts
-from linepack.service.records.runs import run_day, run_days
+from linepack.service.records.runs import run_day
 from linepack.service.settings import Settings
 from linepack.service.telemetry.history import collect_history
 from linepack.service.tracking.keeping import keep_tracking

@@ -17,9 +17,8 @@ class Hook(BuildHookInterface):
     def initialize(self, version, build_data):
         self._leave_out_pyaga8()
         if built := self._compile_kernel():
+            # The wheel still suits any machine: one that cannot load the kernel does without it.
             build_data["artifacts"].append(built.as_posix())
-            platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
-            build_data.update(pure_python=False, tag=f"py3-none-{platform}")
 
     def _leave_out_pyaga8(self):
         """Its wheel needs glibc 2.34, which no environment marker can express."""
@@ -34,7 +33,7 @@ class Hook(BuildHookInterface):
         source = self.root / KERNEL
         built = KERNEL.with_name(f"kernel-{sha256(source.read_bytes()).hexdigest()[:12]}.so")
         compiler = shlex.split(os.environ.get("CC") or "cc")
-        flags = ["-O3", "-ffp-contract=off", "-shared", "-fPIC"]
+        flags = ["-O3", "-fno-fast-math", "-ffp-contract=off", "-shared", "-fPIC"]
         try:
             subprocess.run([*compiler, *flags, source, "-o", self.root / built], check=True)
         except (OSError, subprocess.CalledProcessError) as error:

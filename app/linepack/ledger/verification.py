@@ -1,6 +1,5 @@
 """Proving a ledger, in a database or a bundle: the chain, each row against its event, each record anew."""
 
-import json
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -14,6 +13,7 @@ import numpy as np
 
 from linepack.errors import InputError
 from linepack.ledger import claims, receipts
+from linepack.ledger.case import Case, against_corrections
 from linepack.ledger.chain import GENESIS, Event, event_hash
 from linepack.ledger.claims import Claim
 from linepack.ledger.recomputing import (
@@ -26,29 +26,15 @@ from linepack.ledger.revision import Revision, record_digest
 from linepack.ledger.stamps import Dated, Stamp, judge
 from linepack.model.encoding import decode_network, decode_snapshot, sha256
 from linepack.model.gasday import days_between, start_of, to_microseconds
-from linepack.model.method import METHOD_VERSION, Method
+from linepack.model.method import METHOD_VERSION
 from linepack.model.network import Network
 from linepack.model.notice import Notice, listing
-from linepack.model.snapshot import Rule, Snapshot
 from linepack.notices.verification import DAYS_WITHOUT_RECORD, NOT_RECOMPUTED, UNTRUSTED_STAMPS
 from linepack.physics import realgas
 from linepack.regulation.daily.record import DayRecord
 from linepack.results.verification import Damage, Proof
 
 Head = tuple[int, str]
-Networks = Callable[[int, str], Network]  # by version and digest
-
-
-@dataclass(frozen=True)
-class Case:
-    """A revision's inputs, and the events that came before it."""
-
-    revision: Revision
-    network: Network
-    snapshot: Snapshot
-    method: Method
-    causes: Sequence[Event]
-    networks: Networks
 
 
 @dataclass(frozen=True)
@@ -280,7 +266,7 @@ class _Verifier:
         if not snapshot.time_us == record.time_us == to_microseconds(start_of(day)):
             find("record_changed", "It is not of 07:00 on its gas day.")
         case = Case(revision, network, snapshot, record.method, causes, self.network)
-        if tags := _against_corrections(case):
+        if tags := against_corrections(case):
             find("inputs_changed", f"Its inputs do not follow the corrections made for {listing(tags)}.")
         again: Recomputation = partial(first_difference, network, snapshot, record)
         if cores:
@@ -312,21 +298,3 @@ class _Verifier:
             self.report.counts["recomputed"] += 1
         else:
             self.find("recomputed_differently", f"The figure {difference}.", day, number)
-
-
-def _against_corrections(case: Case) -> list[str]:
-    """The tags whose input is not what the dispatchers' last word made it."""
-    tags, values = case.network.tags, case.snapshot.tags
-    made = (each for each in case.causes if each.type == "input.corrected")
-    told = (json.loads(each.data) for each in made if each.gas_day == case.revision.gas_day)
-    last = {tags.index[each["tag"]]: each for each in told if each["tag"] in tags.index}
-    altered = np.flatnonzero(values.rule >= Rule.CORRECTED).tolist()
-    actions = {Rule.CORRECTED: "replace", Rule.REJECTED: "reject"}
-    wrong = []
-    for row in sorted({*last, *altered}):
-        word = last.get(row, {"action": "withdraw"})
-        same_unit = word["action"] == "replace" and word["unit"] == tags.unit[row]
-        other_value = same_unit and word["value"] != values.raw_value[row]
-        if other_value or actions.get(values.rule[row], "withdraw") != word["action"]:
-            wrong.append(tags.id[row])
-    return wrong

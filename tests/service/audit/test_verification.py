@@ -16,6 +16,7 @@ from linepack.ledger.tolerance import differences
 from linepack.model.encoding import decode_snapshot, encode_snapshot, sha256, to_json
 from linepack.model.method import Method
 from linepack.regulation.daily.publishing import compute_record
+from linepack.service import cores
 from linepack.service.audit.stored_ledger import StoredLedger
 from linepack.service.audit.verification import Trust, verify_database
 from linepack.service.records.corrections import Amendment, correct
@@ -121,7 +122,7 @@ def test_a_forced_edit_names_the_first_record_that_differs(history, cli):
 @pytest.fixture
 def by_digests_alone(monkeypatch):
     """Recomputing takes most of the time, and must not be needed."""
-    monkeypatch.setattr(verification._Verifier, "_recompute", lambda *_: None)
+    monkeypatch.setattr(verification._Verifier, "_judge_recomputed", lambda *_: None)
     monkeypatch.setattr(StoredLedger, "check_sources", lambda *_: ())
 
 
@@ -315,6 +316,21 @@ def test_a_failure_of_the_machine_is_no_damage(small, cli, monkeypatch, failure)
     monkeypatch.setattr(recomputing, "compute_record", Mock(side_effect=failure))
     for done in (cli("verify"), cli("verify", "audit.zip")):
         assert (done.status, done.out) == (1, "") and "no sign of damage" in done.err
+
+
+@on_sqlite
+@pytest.mark.slow
+def test_other_processes_find_the_same_damage(history, monkeypatch):
+    force(history, "UPDATE pipe_results SET z = 0.9 WHERE record_id = 2")
+    rehash(history)
+    force(history, "UPDATE readings SET value = value + 1")
+    alone = verify_database(history)
+    assert {"recomputed_differently", "source_changed"} < {each.code for each in alone.damage}
+    monkeypatch.setattr(cores.Cores, "repay", Mock(return_value=True))
+    monkeypatch.setattr(cores, "_workers", lambda: 1)
+    monkeypatch.setattr(recomputing, "compute_record", None)  # not in this one
+    with cores.Cores() as others:
+        assert verify_database(history, cores=others) == alone
 
 
 def test_the_job_runs_in_the_middle_of_a_verification(small):

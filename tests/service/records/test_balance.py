@@ -7,10 +7,11 @@ import pytest
 
 from linepack.errors import NoResultError
 from linepack.service.records.approval import approve
+from linepack.service.records.backfill import run_days
 from linepack.service.records.balance import get_balance, list_balances
 from linepack.service.records.corrections import Amendment, correct
 from linepack.service.records.days import get_record
-from linepack.service.records.runs import run_day, run_days
+from linepack.service.records.runs import run_day
 from linepack.service.telemetry.settings import ScadaSettings
 from tests.support.audit import on_sqlite
 from tests.support.product import (

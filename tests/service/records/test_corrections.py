@@ -3,8 +3,9 @@ import pytest
 from linepack.errors import ConflictError, InputError, NoResultError
 from linepack.service.records import days, events
 from linepack.service.records.approval import approve
+from linepack.service.records.backfill import run_days
 from linepack.service.records.corrections import Amendment, compare_revisions, correct, list_corrections
-from linepack.service.records.runs import run_day, run_days
+from linepack.service.records.runs import run_day
 from tests.support.audit import on_sqlite
 from tests.support.product import (
     DAY,

@@ -10,8 +10,9 @@ from linepack.ledger.revision import record_digest
 from linepack.model.encoding import decode_snapshot, encode_snapshot
 from linepack.regulation.daily.publishing import compute_record
 from linepack.service.records import days, events, live
+from linepack.service.records.backfill import run_days
 from linepack.service.records.pipes import pipe_history
-from linepack.service.records.runs import run_day, run_days
+from linepack.service.records.runs import run_day
 from linepack.service.settings import Settings
 from linepack.store.ledger import events as event_store
 from linepack.store.ledger import records

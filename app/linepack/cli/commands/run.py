@@ -7,8 +7,9 @@ from linepack.cli import options
 from linepack.cli.render.output import note, number, print_json, print_table, print_warnings, progress, say
 from linepack.cli.render.records import finish_with_record
 from linepack.results.record import RunResult, RunSummary
+from linepack.service.records.backfill import run_days
 from linepack.service.records.days import get_record
-from linepack.service.records.runs import Intent, Run, run_days
+from linepack.service.records.runs import Intent, Run
 
 app = typer.Typer()
 

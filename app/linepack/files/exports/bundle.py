@@ -10,7 +10,8 @@ import orjson
 
 from linepack.errors import TooLargeError
 from linepack.files.parsing.size_limits import MEGABYTE
-from linepack.ledger.verification import Ledger, Networks
+from linepack.ledger.case import Networks
+from linepack.ledger.verification import Ledger
 from linepack.model.encoding import decode_snapshot
 from linepack.model.gasday import ZONE, to_microseconds
 from linepack.regulation.daily.input_rows import input_rows

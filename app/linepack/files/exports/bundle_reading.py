@@ -26,10 +26,11 @@ from linepack.files.exports.bundle import (
     check_sizes,
     folder_of,
 )
+from linepack.ledger.case import Case
 from linepack.ledger.chain import Event
 from linepack.ledger.claims import raise_unless_damage, unreadable
 from linepack.ledger.revision import Provenance, Revision
-from linepack.ledger.verification import Case, Head
+from linepack.ledger.verification import Head
 from linepack.model.gasday import to_microseconds
 from linepack.model.method import Method
 from linepack.model.notice import Notice

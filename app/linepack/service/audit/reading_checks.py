@@ -8,8 +8,8 @@ from math import isclose
 import numpy as np
 
 from linepack.files.parsing.units import to_samples
+from linepack.ledger.case import Case
 from linepack.ledger.tolerance import RELATIVE
-from linepack.ledger.verification import Case
 from linepack.model.gasday import ONE_DAY, local_text
 from linepack.model.network import Tags
 from linepack.model.notice import listing

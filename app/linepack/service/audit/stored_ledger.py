@@ -8,9 +8,10 @@ from datetime import date
 from itertools import pairwise
 from typing import Any
 
+from linepack.ledger.case import Case
 from linepack.ledger.chain import Event
 from linepack.ledger.revision import Revision
-from linepack.ledger.verification import Case, Head
+from linepack.ledger.verification import Head
 from linepack.regulation.daily.record import DayRecord
 from linepack.results.verification import Damage
 from linepack.service.audit import receipt_checks

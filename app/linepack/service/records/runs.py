@@ -1,17 +1,16 @@
 """The 07:00 job: pull, take the snapshot, compute, and store a revision if anything changed."""
 
 import logging
-from collections import deque
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cache, partial
+from functools import partial
 
 from linepack.errors import InputError, LinepackError, UnavailableError
 from linepack.ledger.revision import Provenance, Revision
 from linepack.model.encoding import encode_snapshot, sha256, to_json
-from linepack.model.gasday import days_between, start_of, to_microseconds
+from linepack.model.gasday import start_of, to_microseconds
 from linepack.model.method import Method
 from linepack.model.network import Network, Tags
 from linepack.model.notice import Notice, listing
@@ -22,16 +21,12 @@ from linepack.regulation.snapshot.sampler import Sampler
 from linepack.results.events import RecordCorrected, RecordCreated, StateChanged
 from linepack.results.record import Outcome
 from linepack.service.context import Context
-from linepack.service.cores import Cores
 from linepack.service.inputs.archive import StoredArchive
-from linepack.service.periods import check_period
 from linepack.service.records import outdated
 from linepack.service.records.authors import causes
 from linepack.service.records.safeguards import checked_reason, is_strict, reason_needed
-from linepack.service.settings import Settings
 from linepack.service.telemetry.pulling import pull
-from linepack.service.telemetry.settings import ScadaSettings
-from linepack.store.database import Connection, Database
+from linepack.store.database import Connection
 from linepack.store.inputs import origins
 from linepack.store.ledger import events, record_checks, records, vouching
 from linepack.store.operation import attempts
@@ -50,7 +45,7 @@ class Intent:
 
 
 UNATTENDED = Intent(keep_method=True, unattended=True)
-_DELIBERATE = Intent()
+DELIBERATE = Intent()
 
 
 @dataclass(frozen=True)
@@ -77,7 +72,7 @@ def run_day(
     actor: str,
     *,
     with_pull: bool = True,
-    intent: Intent = _DELIBERATE,
+    intent: Intent = DELIBERATE,
     prepared: Prepared | None = None,
 ) -> Run:
     """Safe to repeat and to race: the same inputs add nothing. Every try is kept with its outcome.
@@ -85,7 +80,7 @@ def run_day(
     If the SCADA fails, the stored readings are used where they make a complete record. The try still
     counts as failed, and UnavailableError is raised, so that the day is tried again.
     """
-    _check_begun(ctx, day)
+    check_begun(ctx, day)
     intent = replace(intent, reason=checked_reason(intent.reason))
     with ExitStack() as running:
         with ctx.database.writing() as connection:
@@ -132,58 +127,6 @@ def _try(
     return replace(run, notes=notes)
 
 
-def run_days(
-    ctx: Context,
-    first: date,
-    last: date,
-    actor: str,
-    *,
-    with_pull: bool = True,
-    intent: Intent = _DELIBERATE,
-    every_core: bool = False,
-) -> Generator[Run, None, None]:
-    """Each day in its own transaction, so that an interruption loses none that was done."""
-    check_period(ctx, first, last)
-    _check_begun(ctx, last)
-    days = list(days_between(first, last))
-    run = partial(run_day, ctx, actor=actor, with_pull=with_pull, intent=intent)
-    # A pull brings new readings, which would undo whatever was worked out before it.
-    if every_core and not (with_pull and ctx.settings_of(ScadaSettings).has_source) and _is_long(ctx, days):
-        return _run_ahead(ctx, run, days, intent)
-    return (run(day) for day in days)
-
-
-def _run_ahead(
-    ctx: Context, run: Callable[..., Run], days: list[date], intent: Intent
-) -> Generator[Run, None, None]:
-    with Cores() as cores:
-        started: deque[Callable[[], Prepared | None]] = deque()
-        for place, day in enumerate(days):
-            for later in days[place + len(started) : place + cores.ahead + 1]:
-                started.append(
-                    cores.start(partial(_prepare_apart, ctx.settings, later, intent), lambda: None)
-                )
-            yield run(day, prepared=started.popleft()())
-
-
-def _is_long(ctx: Context, days: list[date]) -> bool:
-    with ctx.database.reading() as connection:
-        network = StoredArchive(ctx, connection).network_on(days[0])
-    return network is not None and Cores.repay(len(days), len(network.pipes))
-
-
-@cache
-def _own_context(url: str) -> Context:
-    return Context(Settings.defaults(), Database(url))
-
-
-def _prepare_apart(settings: Settings, day: date, intent: Intent) -> Prepared:
-    """In another process, which keeps its connections and its registers from day to day."""
-    ctx = _own_context(settings.database_url.get_secret_value())
-    ctx.settings = settings
-    return prepare(ctx, day, intent)
-
-
 def prepare(ctx: Context, day: date, intent: Intent) -> Prepared:
     with ctx.database.reading() as connection:
         previous = records.find(connection, day)
@@ -228,7 +171,7 @@ def _summary(notes: tuple[Notice, ...]) -> str:
     return " ".join(f"{note.element}: {note.message}" if note.element else note.message for note in kinds)
 
 
-def _check_begun(ctx: Context, day: date) -> None:
+def check_begun(ctx: Context, day: date) -> None:
     if day > ctx.today:
         raise InputError(f"Gas day {day} has not begun. The latest that can be run is {ctx.today}.")
 

@@ -8,15 +8,19 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+_FUNCTIONS = ("plan", "factor", "solve", "add_products", "invert_columns")
+
 
 @cache
 def kernel() -> ctypes.CDLL | None:
     """Its name holds the digest of its source, so a build of another source is never loaded."""
     source = Path(__file__).with_name("kernel.c")
     try:
-        return ctypes.CDLL(str(source.with_name(f"kernel-{sha256(source.read_bytes()).hexdigest()[:12]}.so")))
+        digest = sha256(source.read_bytes()).hexdigest()[:12]
+        library = ctypes.CDLL(str(source.with_name(f"kernel-{digest}.so")))
     except OSError:
         return None
+    return library if all(hasattr(library, name) for name in _FUNCTIONS) else None
 
 
 def address(array: NDArray[Any]) -> ctypes.c_void_p:

@@ -5,7 +5,8 @@ For columns J with the later rows S, and M = L_SJ (I + L_JJ)⁻¹:
     Z_SJ = -Z_SS M        Z_JJ = (I + L_JJ)⁻ᵀ D⁻¹ (I + L_JJ)⁻¹ - Mᵀ Z_SJ
 
 Near the root of the elimination tree, the columns are few and long, and are taken in dense blocks.
-Near its leaves they are many, short and independent, and are taken a level of the tree at a time.
+Near its leaves they are many, short and independent, and are taken a level of the tree at a time,
+or one by one in the compiled kernel.
 """
 
 from dataclasses import dataclass
@@ -45,7 +46,7 @@ class SelectedInverse:
     """The plan for one pattern of L. Z is kept in the order of L's entries, followed by its diagonal."""
 
     def __init__(self, starts: Ints, rows: Ints, *, by_levels: bool) -> None:
-        self._starts, self._rows = starts.astype(np.int32), rows.astype(np.int32, copy=False)
+        self._starts, self._rows = starts, rows.astype(np.int32, copy=False)
         self._counts = counts = np.diff(starts)
         size = len(counts)
         by_levels = by_levels and size >= _FEWEST_FOR_LEVELS
@@ -131,8 +132,10 @@ class SelectedInverse:
             for child, wanted in block.children:
                 later_inverse[child] = inverse[wanted[:, None], wanted]
         if library := kernel():
-            arrays = self._below, self._starts, self._rows, lower, pivots, found, diagonal
-            library.invert_columns(len(self._below), *map(address, arrays))
+            places = self._below, self._starts.astype(np.int32), self._rows
+            library.invert_columns(
+                len(self._below), *map(address, places), *map(address, (lower, pivots, found, diagonal))
+            )
             return diagonal
         for level in self._levels:
             sums = level.sums(found, lower)

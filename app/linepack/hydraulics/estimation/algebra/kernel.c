@@ -13,11 +13,6 @@
 #define LANES 4  /* rows in a panel */
 #define WIDEST 8 /* columns in a sweep */
 #define INLINE static inline __attribute__((always_inline))
-#if defined(__x86_64__) && defined(__GLIBC__)
-#define FOR_THIS_CPU __attribute__((target_clones("avx2", "default")))
-#else
-#define FOR_THIS_CPU
-#endif
 
 typedef double Lanes __attribute__((vector_size(LANES * sizeof(double))));
 typedef int64_t Mask __attribute__((vector_size(sizeof(Lanes))));
@@ -110,9 +105,8 @@ INLINE void sweep(const Plan *p, Sweep s, int width, const double *restrict lowe
     }
 }
 
-/* `zeros` has LANES for each row and for 2 * LANES more, and is left as it was found. */
-FOR_THIS_CPU void factor(const Plan *p, const double *a, double *restrict lower, double *restrict pivots,
-                         double *restrict inverses, int32_t *restrict filled, double *zeros) {
+INLINE void factor_rows(const Plan *p, const double *a, double *restrict lower, double *restrict pivots,
+                        double *restrict inverses, int32_t *restrict filled, double *zeros) {
     Lanes *restrict y = (Lanes *)(((uintptr_t)zeros + sizeof(Lanes) - 1) & -sizeof(Lanes));
     memcpy(filled, p->starts, p->size * sizeof *filled);
     for (int base = 0; base < p->size; base += LANES) {
@@ -143,13 +137,33 @@ FOR_THIS_CPU void factor(const Plan *p, const double *a, double *restrict lower,
             inverses[base + lane] = 1 / own[lane];
         }
 
-        for (int at = p->turn_starts[base]; at < p->turn_starts[base + lanes]; at++) y[p->turns[at]] = (Lanes){0};
+        for (int at = p->turn_starts[base]; at < p->turn_starts[base + lanes]; at++)
+            y[p->turns[at]] = (Lanes){0};
         memset(y + base, 0, LANES * sizeof *y);
     }
 }
 
+#ifdef __x86_64__
+__attribute__((target("avx2")))
+static void factor_by_avx2(const Plan *p, const double *a, double *lower, double *pivots, double *inverses,
+                           int32_t *filled, double *zeros) {
+    factor_rows(p, a, lower, pivots, inverses, filled, zeros);
+}
+#endif
+
+/* `zeros` has LANES for each row and for 2 * LANES more, and is left as it was found. */
+void factor(const Plan *p, const double *a, double *lower, double *pivots, double *inverses, int32_t *filled,
+            double *zeros) {
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx2")) factor_by_avx2(p, a, lower, pivots, inverses, filled, zeros);
+    else
+#endif
+        factor_rows(p, a, lower, pivots, inverses, filled, zeros);
+}
+
 /* `x` is the right side, and becomes the solution. `y` has room for as much. */
-void solve(const Plan *p, const double *lower, const double *inverses, double *restrict x, double *restrict y) {
+void solve(const Plan *p, const double *lower, const double *inverses, double *restrict x,
+           double *restrict y) {
     for (int row = 0; row < p->size; row++) y[row] = x[p->order[row]];
     for (int column = 0; column < p->size; column++) {
         double by = y[column];
@@ -163,13 +177,14 @@ void solve(const Plan *p, const double *lower, const double *inverses, double *r
 }
 
 /* `terms` has `count` places in `sums`, then as many in `one`, and in `other`. */
-void add_products(int count, const int32_t *terms, const double *one, const double *other, double *restrict sums) {
+void add_products(int count, const int32_t *terms, const double *one, const double *other,
+                  double *restrict sums) {
     const int32_t *left = terms + count, *right = left + count;
     for (int at = 0; at < count; at++) sums[terms[at]] += one[left[at]] * other[right[at]];
 }
 
 /* Takahashi's recurrence for short columns, each given after those above it in the tree. `z` is the inverse
- * on the pattern of L. A column's later rows all lie in the column of each of its rows, and are sought there. */
+ * on the pattern of L. A column's rows after any one of them are also rows of that one's column. */
 void invert_columns(int count, const int32_t *columns, const int32_t *starts, const int32_t *rows,
                     const double *lower, const double *pivots, double *z, double *diagonal) {
     for (const int32_t *column = columns; column < columns + count; column++) {
@@ -178,7 +193,8 @@ void invert_columns(int count, const int32_t *columns, const int32_t *starts, co
         for (int one = first; one < end; one++) z[one] = 0;
         for (int one = first; one < end; one++) {
             double sum = z[one] + diagonal[rows[one]] * lower[one];
-            for (int other = one + 1, at = starts[rows[one]], stop = starts[rows[one] + 1]; other < end; other++, at++) {
+            int at = starts[rows[one]], stop = starts[rows[one] + 1];
+            for (int other = one + 1; other < end; other++, at++) {
                 while (rows[at] != rows[other]) at += at + 16 < stop && rows[at + 16] <= rows[other] ? 16 : 1;
                 sum += z[at] * lower[other];
                 z[other] += z[at] * lower[one];

@@ -4,7 +4,7 @@ import pytest
 
 import linepack
 from linepack.service import cores
-from linepack.service.records import days, runs
+from linepack.service.records import backfill, days, runs
 from tests.support.product import DAY, NEXT_DAY, SMALL, load_lines, load_small
 from tests.support.records import as_json
 
@@ -20,10 +20,10 @@ def database_url(sqlite_url, monkeypatch):
 @pytest.mark.slow
 def test_other_processes_compute_the_same_records(ctx, monkeypatch):
     load_small(ctx, days=())
-    monkeypatch.setattr(runs, "_is_long", lambda *_: True)
+    monkeypatch.setattr(backfill, "_is_long", lambda *_: True)
     monkeypatch.setattr(cores, "_workers", lambda: 1)
     monkeypatch.setattr(runs, "compute_record", None)  # not in this one
-    for run in runs.run_days(ctx, DAY, NEXT_DAY, "tester", every_core=True):
+    for run in backfill.run_days(ctx, DAY, NEXT_DAY, "tester", every_core=True):
         stored = as_json(days.get_record(ctx, run.revision.gas_day))
         calculated = linepack.calculate(SMALL / "network", SMALL / "readings.csv", run.revision.gas_day)
         assert {name: stored[name] for name in calculated} == {**calculated, "revision": 1}
