@@ -49,7 +49,8 @@ def concerns(ctx: Context, connection: Connection, revision: Revision) -> list[C
 
 def review(ctx: Context, day: date, actor: str) -> Review:
     with ctx.database.reading() as connection:
-        latest, revisions = days.find_revision(connection, day), records.all_between(connection, day, day)
+        revisions = days.sound_revisions(connection, day)
+        latest = revisions[-1]
         before = records.find(connection, day - ONE_DAY)
         now, then = latest.system, before and before.system
         return Review(
@@ -68,7 +69,8 @@ def approve(ctx: Context, day: date, actor: str, reason: str = "", revision: int
     """Make a day's latest revision final. Naming the revision guards against approving one not yet seen."""
     reason = checked_reason(reason)
     with ctx.database.writing(events.LEDGER) as connection:
-        latest, revisions = days.find_revision(connection, day), records.all_between(connection, day, day)
+        revisions = days.sound_revisions(connection, day)
+        latest = revisions[-1]
         days.check_reviewed(latest, revision)
         if latest.approval is None:
             _refuse(latest, _obstacle(StoredArchive(ctx, connection), revisions, actor))

@@ -30,17 +30,23 @@ class StoredCase:
     method: Method
 
 
+def sound_revisions(connection: Connection, day: date) -> list[Revision]:
+    """In order, and at least one."""
+    if not (stored := records.all_between(connection, day, day)):
+        raise NotFoundError(f"Gas day {day} has no record. Make one with `linepack run --day {day}`.")
+    stored[-1].proved()
+    return stored
+
+
 def find_revision(
     connection: Connection, day: date | None, revision: int | None = None, *, final: bool = False
 ) -> Revision:
     """One sound revision of a day; by default its latest, and by default the last stored day."""
     newest = None if day else records.newest(connection, final=final)
     day = newest.gas_day if newest else day
-    stored = records.all_between(connection, day, day) if day else []
-    if not stored:
-        what = f"Gas day {day} has no record" if day else f"No {'approved ' * final}record is stored yet"
-        raise NotFoundError(f"{what}. Make one with `linepack run{f' --day {day}' if day else ''}`.")
-    stored[-1].proved()
+    if day is None:
+        raise NotFoundError(f"No {'approved ' * final}record is stored yet. Make one with `linepack run`.")
+    stored = sound_revisions(connection, day)
     found = [each for each in stored if revision in (None, each.provenance.revision)]
     if not found:
         latest = stored[-1].provenance.revision
@@ -132,8 +138,7 @@ def list_days(
 
 def list_revisions(ctx: Context, day: date) -> list[RecordSummary]:
     with ctx.database.reading() as connection:
-        find_revision(connection, day)
-        return summaries(ctx, connection, records.all_between(connection, day, day))
+        return summaries(ctx, connection, sound_revisions(connection, day))
 
 
 def list_attempts(ctx: Context, day: date, after: int, limit: int) -> list[Attempt]:
