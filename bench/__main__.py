@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+from linepack.hydraulics.estimation.algebra.compiled import kernel
+
 
 def holds(name: str) -> bool:
     print(f"== {name}", flush=True)
@@ -15,5 +17,6 @@ def holds(name: str) -> bool:
 
 
 if __name__ == "__main__":
+    print(f"The compiled kernel is {'in use' if kernel() else 'NOT BUILT'}.")
     failed = [name for name in sys.argv[1:] if not holds(name)]
     sys.exit(f"Failed, or missed a target: {' '.join(failed)}" if failed else 0)

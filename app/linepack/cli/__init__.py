@@ -78,9 +78,8 @@ def build_app(arguments: Sequence[str] = ()) -> typer.Typer:
 def _start_process(arguments: Sequence[str]) -> typer.Typer:
     # The matrices are small: more threads only spin, and take longer to start.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
-    os.environ.setdefault(
-        "PYDANTIC_DISABLE_PLUGINS", "1"
-    )  # it would open every installed package to find them
+    # Pydantic would open every installed package to look for plugins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
     # Imports make many objects and no garbage. Looking for it took a fifth of a short command.
     gc.disable()
     app = build_app(arguments)

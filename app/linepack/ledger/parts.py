@@ -20,6 +20,7 @@ class Parts:
 
     @classmethod
     def of(cls, record: DayRecord, *, with_blocks: bool = True) -> Self:
-        blocks = [slice(start, start + BLOCK) for start in range(0, len(record.pipes) * with_blocks, BLOCK)]
+        count = len(record.pipes) if with_blocks else 0
+        blocks = [slice(start, start + BLOCK) for start in range(0, count, BLOCK)]
         whole, *each = span_digests(record.pipes, [slice(None), *blocks])
         return cls(table_digest(record.zones), whole, table_digest(record.points), tuple(each))

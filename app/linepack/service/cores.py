@@ -2,8 +2,9 @@
 
 import os
 import signal
-from collections.abc import Callable
-from contextlib import suppress
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from threading import Thread
 from typing import TYPE_CHECKING, Self, TypeVar
 
@@ -29,12 +30,20 @@ class Cores:
     def __init__(self) -> None:
         self.ahead = 2 * _workers()  # pieces of work to have started beyond the one that is awaited
         self._pool: ProcessPoolExecutor | None = None
+        self._has_failed = False
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._pool:
+        if self._pool and self._has_failed:
+            from multiprocessing import active_children
+
+            # Its thread may never have started, and the processes would then wait for ever.
+            self._pool.shutdown(wait=False, cancel_futures=True)
+            for process in active_children():
+                process.kill()
+        elif self._pool:
             self._pool.shutdown(cancel_futures=True)
 
     @staticmethod
@@ -44,14 +53,32 @@ class Cores:
 
     def start(self, work: Callable[[], Found], instead: Callable[[], Found]) -> Callable[[], Found]:
         """Gives what waits for the result. `work` must change nothing: if it fails, `instead` is called."""
-        from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+        from concurrent.futures import ProcessPoolExecutor
         from multiprocessing import get_context
 
-        with suppress(BrokenExecutor, OSError):
+        if self._has_failed:
+            return instead
+        try:
             self._pool = self._pool or ProcessPoolExecutor(_workers(), get_context("spawn"), _begin)
-            future = self._pool.submit(work)
-            return lambda: instead() if future.exception() else future.result()
-        return instead
+            with _ctrl_c_held_back():
+                future = self._pool.submit(work)
+        except (RuntimeError, OSError):  # a worker has died, or the machine allows no process or thread
+            self._has_failed = True
+            return instead
+        return lambda: instead() if future.exception() else future.result()
+
+
+@contextmanager
+def _ctrl_c_held_back() -> Iterator[None]:
+    """A new process inherits this, so that Ctrl-C cannot stop it with a traceback in its imports."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _begin() -> None:

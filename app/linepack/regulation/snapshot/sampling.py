@@ -147,9 +147,9 @@ class _Choice:
             latest = self._nearest(self.good & ~self.inside)
             yield from (self._failure(tag, latest[tag]) for tag in failed)
         if self.method.version > 1:
-            unread = np.flatnonzero(self.inside & (samples.note & Note.UNKNOWN_QUALITY != 0))
-            noted = samples.take(np.union1d(self.chosen[self.chosen >= 0], unread))
-            noted = noted.take(noted.note != 0)
+            bears = self.inside & (samples.note & Note.UNKNOWN_QUALITY != 0)
+            bears[self.chosen[self.chosen >= 0]] = True
+            noted = samples.take(bears & (samples.note != 0))
             yield from reading_notes(tags.id[noted.tag].tolist(), noted.note.tolist())
         since_us = self.target_us - self.frozen_us
         watched = samples.take(self.good & (samples.time_us >= since_us - self.window_us))

@@ -37,7 +37,7 @@ class StampSettings(EnvSettings):
     # An address may hold a password.
     timestamp_url: SecretStr | None = None
     timestamp_proxy: SecretStr | None = None
-    timestamp_policy: str | None = Field(None, pattern=re.compile(r"^[0-2](\.[0-9]+)+$"))
+    timestamp_policy: str | None = Field(None, pattern=re.compile(r"^[0-2](\.[0-9]+)+\Z"))
     timestamp_timeout_seconds: float = Field(20, gt=0, le=300)
 
     @field_validator("timestamp_url", "timestamp_proxy")

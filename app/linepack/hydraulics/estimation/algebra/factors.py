@@ -2,6 +2,9 @@
 
 qdldl finds the ordering and factors the first. The compiled kernel takes over only if it gives that
 matrix's very bits, so whether it is installed shows in the speed alone.
+
+They part only at a pivot of exactly zero, which the damping of the normal equations keeps away: qdldl
+then stops, and the kernel leaves that island without a finite solution.
 """
 
 from collections import deque

@@ -87,7 +87,7 @@ void plan(const Plan *p, int32_t *zeros) {
     }
 }
 
-/* The other lanes lose zero, which changes nothing. */
+/* The other lanes lose zero. Where L is not finite they lose more, but only within that island. */
 INLINE void sweep(const Plan *p, Sweep s, int width, const double *restrict lower, Lanes *restrict y) {
     const Mask mask = ((Mask){1, 2, 4, 8} & s.lanes) != 0;
     const double *later[WIDEST];
