@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check -c deploy/constraints.txt
-INSTALLED_FROM := pyproject.toml deploy/constraints.txt app/linepack/hydraulics/estimation/algebra/kernel.c
+INSTALLED_FROM := pyproject.toml deploy/constraints.txt app/linepack/hydraulics/compiled/kernel.c
 HEADLINE := startup record large readings steady pages years
 # Bytecode is kept even where the environment says otherwise: compiling the tests takes each worker seconds.
 PYTEST := OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder

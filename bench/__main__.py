@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from linepack.hydraulics.estimation.algebra.compiled import kernel
+from linepack.hydraulics.compiled import kernel
 
 
 def holds(name: str) -> bool:

@@ -10,7 +10,7 @@ from pathlib import Path
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 from packaging.tags import platform_tags
 
-KERNEL = Path("app/linepack/hydraulics/estimation/algebra/kernel.c")
+KERNEL = Path("app/linepack/hydraulics/compiled/kernel.c")
 
 
 class Hook(BuildHookInterface):

@@ -17,6 +17,7 @@ from linepack.cli import commands
 from linepack.errors import InputError, LinepackError, NoResultError
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000  # Python's 700 has it walk a large register again and again
+_SERVICES = {"serve", "scheduler", "scada", "demo"}
 # In `linepack --help`, before the rest.
 _HELP_ORDER = (
     "demo",
@@ -84,7 +85,8 @@ def _start_process(arguments: Sequence[str]) -> typer.Typer:
     gc.disable()
     app = build_app(arguments)
     gc.freeze()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    if _SERVICES.isdisjoint(arguments):  # those run for months, and must not keep garbage
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     gc.enable()
     atexit.register(gc.freeze)
     return app

@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from linepack.errors import NoResultError
+from linepack.hydraulics.compiled import address, kernel
 from linepack.model.network import Network
 from linepack.model.notice import listing
 from linepack.model.scenario import Scenario
@@ -20,13 +19,15 @@ def components(size: int, start: Ints, end: Ints, *, directed: bool = False) -> 
     """A label from 0 up for each vertex; those that the edges let reach each other share one."""
     if not len(start):
         return np.arange(size)
-    if directed:  # SciPy needs parallel edges merged for this, which the constructor does
-        graph = csr_array((np.ones(len(start)), (start, end)), shape=(size, size))
-    else:
-        row_starts = np.zeros(size + 1, np.int32)
-        np.cumsum(np.bincount(start, minlength=size), out=row_starts[1:])
-        neighbours = end[np.argsort(start)].astype(np.int32)
-        graph = csr_array((np.ones(len(start)), neighbours, row_starts), shape=(size, size))
+    if not directed and (library := kernel()):
+        ends, labels = np.array([start, end], np.int64), np.empty(size, np.int64)
+        assert ends.min() >= 0 and ends.max() < size
+        library.label_parts(int(size), len(start), *map(address, (ends[0], ends[1], labels)))
+        return labels
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = csr_array((np.ones(len(start)), (start, end)), shape=(size, size))
     _, labels = connected_components(graph, directed=directed, connection="strong")
     return np.asarray(labels, np.int64)
 

@@ -76,6 +76,6 @@ def friction_factor(re: Floats, relative_roughness: Floats, turbulent: Turbulent
         re, start = re[slow], LAMINAR_CONSTANT / LAMINAR_BELOW
         gradient = (factor[slow] - start) / (TURBULENT_ABOVE - LAMINAR_BELOW)
         laminar = re < LAMINAR_BELOW
-        factor[slow] = np.where(laminar, LAMINAR_CONSTANT / re, start + gradient * (re - LAMINAR_BELOW))
-        slope[slow] = np.where(laminar, -1.0, gradient * re / factor[slow])
+        factor[slow] = own = np.where(laminar, LAMINAR_CONSTANT / re, start + gradient * (re - LAMINAR_BELOW))
+        slope[slow] = np.where(laminar, -1.0, gradient * re / own)
     return factor, slope

@@ -33,6 +33,7 @@ __all__ = ["Column", "ReadOptions", "Upload", "UserTable", "raise_faults", "read
 
 T = TypeVar("T")
 _WITH_UNIT = re.compile(r"([-\d.,]+) ?([%°a-zA-Z].{0,20})")
+_FIRST_CELLS = 100  # as a rule they show the decimal sign, and a column can then be read all at once
 _NOT_GIVEN = {"", "-", "–", "—", "n/a", "na", "null", "none"}
 
 
@@ -152,11 +153,12 @@ class UserTable:
         cells = self.cells(name)
         if where is not None:
             cells = [cell if wanted else "" for cell, wanted in zip(cells, where, strict=True)]
-        values = self._numbers.plain(cells)
+        values, read = self._numbers.plain(cells), partial(self._number, self._found[name][1])
+        if values is None and self._numbers.decimal.choice is None and len(cells) > _FIRST_CELLS:
+            self._each(name, cells[:_FIRST_CELLS], read)
+            values = self._numbers.plain(cells)
         if values is None:
-            values = np.array(
-                self._each(name, cells, partial(self._number, self._found[name][1])), np.float64
-            )
+            values = np.array(self._each(name, cells, read), np.float64)
         for position in np.flatnonzero(np.isnan(values)).tolist():
             if text_of(cells[position]).casefold() not in _NOT_GIVEN:
                 message = f"{quoted(cells[position])} is not a number."

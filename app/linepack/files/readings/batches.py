@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import isnan
 
 import numpy as np
@@ -59,16 +59,16 @@ class BatchReader:
         self._value_columns = [slot.value for slot in layout.slots]
         places = {clock: place for place, clock in enumerate(layout.clocks)}
         self.clock_of_slot = np.array([places[slot.clock] for slot in layout.slots])
-        dated = [clock[0] for clock in layout.clocks]
-        self.clock = Clock(
-            DateReader(options.date_order, lambda: self._scan(dated)), zone, lambda: self._scan(dated)
-        )
+        # Not a method: a cycle would keep a large file's tags in memory after it is read.
+        scan = partial(_scan, said)
+        dated = partial(scan, [clock[0] for clock in layout.clocks])
+        self.clock = Clock(DateReader(options.date_order, dated), zone, dated)
         numeric = [*self._value_columns, *layout.other_values]
         self.numbers = NumberReader(
-            options.decimal, self._grid.usual_decimal, lambda: map(without_suffix, self._scan(numeric))
+            options.decimal, self._grid.usual_decimal, lambda: map(without_suffix, scan(numeric))
         )
         self._values = ValueReader(layout, self.numbers, is_lenient=is_lenient)
-        self.grader = Grader(said, self._scan)
+        self.grader = Grader(said, scan)
         self._of_tag: dict[Cell, int] = {}
         self._of_slot: dict[tuple[str, str], int] = {}
         self.not_numbers: dict[str, int] = {}  # examples, each with its first row
@@ -77,13 +77,6 @@ class BatchReader:
         self._no_values = said.no_values | {
             float(code) for code, quality in codes if quality != Quality.GOOD and re.fullmatch(r"-?\d+", code)
         }
-
-    def _scan(self, columns: list[int]) -> Iterator[Cell]:
-        """For evidence. Rows with no digit where the time belongs are remarks and totals."""
-        dated = [clock[0] for clock in self._layout.clocks]
-        for row in self._grid.body():
-            if any(place < len(row) and re.search(r"\d", str(row[place])) for place in dated):
-                yield from (row[place] for place in columns if place < len(row))
 
     def time_cells(self, rows: Sequence[Row], clock: tuple[int, ...]) -> list[Cell]:
         cells = picked(rows, clock[:1])
@@ -181,6 +174,14 @@ class BatchReader:
                     "Give the unit with every value. A dash in a unit column means the register's unit.",
                 )
                 raise PlacedError.at(error, int(bare[0]), self._value_columns)
+
+
+def _scan(said: Statements, columns: list[int]) -> Iterator[Cell]:
+    """For evidence. Rows with no digit where the time belongs are remarks and totals."""
+    dated = [clock[0] for clock in said.layout.clocks]
+    for row in said.grid.body():
+        if any(place < len(row) and re.search(r"\d", str(row[place])) for place in dated):
+            yield from (row[place] for place in columns if place < len(row))
 
 
 def _combined(first: list[Cell], second: list[Cell], combine: Callable[[Cell, Cell], str]) -> list[Cell]:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from linepack.hydraulics.estimation import observability
 from linepack.hydraulics.estimation.equations import HIGHEST_PA
@@ -38,6 +37,8 @@ def loose_pressures(fit: Fit, is_known: Flags) -> LoosePressures:
     pressure_pa, sigma_pa = np.where(is_fitted, [value, sigma], np.nan)
     sources = np.flatnonzero(is_known[unknowns.pressures] | is_fitted)
     if (is_open & ~is_fitted).any() and sources.size:
+        from scipy.sparse.csgraph import dijkstra
+
         most, _, source = dijkstra(_losses(fit), False, sources, return_predecessors=True, min_only=True)
         rows = np.flatnonzero(is_open & ~is_fitted & np.isfinite(most))
         start_pa = value[source[rows]]

@@ -4,6 +4,8 @@ Wide slack blames no sound gauge, but misses small faults and wastes a good regi
 wide, and takes another slack only where the readings are much more likely under it.
 """
 
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -54,13 +56,36 @@ def fit_in_motion(network: Network, law: PipeLaw, link_state: Texts, gauges: Gau
     screen(fit)
 
     cost = _cost(fit)
-    trials = ((*_try(fit, slack, cost - extra), extra) for slack, extra in _other_slacks(fit, ramp))
-    trial, expected, extra = min(trials, key=lambda each: each[1] + each[2])
+    slacks, extras = zip(*_other_slacks(fit, ramp), strict=True)
+    trials = zip(_trials(fit, slacks), extras, strict=True)
+    judged = ((trial, _expected_cost(trial, fit.slack, cost - extra), extra) for trial, extra in trials)
+    trial, expected, extra = min(judged, key=lambda each: each[1] + each[2])
     if expected + extra < cost:
         screen(trial)
         if _cost(trial) + extra < cost:
             return trial
     return fit
+
+
+def _trials(fit: Fit, slacks: Sequence[Slack]) -> Iterator[Fit]:
+    """The fit under each slack in turn, a few steps on."""
+
+    def begun(slack: Slack) -> Fit:
+        trial = fit.copy(slack)
+        with np.errstate(all="ignore"):  # a new thread does not inherit it
+            trial.approach(_TRIAL_STEPS)
+        return trial
+
+    if not fit.normal.is_large:
+        yield from map(begun, slacks)
+        return
+    # Most of the time then goes to factoring, which lets another thread run. Each holds factors of its own.
+    fit.normal.make_room()
+    with ThreadPoolExecutor(1) as thread:
+        for one, other in zip(slacks[::2], slacks[1::2], strict=True):
+            coming = thread.submit(begun, other)
+            yield begun(one)
+            yield coming.result()
 
 
 def _other_slacks(fit: Fit, ramp: Ramp) -> list[tuple[Slack, float]]:
@@ -79,17 +104,15 @@ def _other_slacks(fit: Fit, ramp: Ramp) -> list[tuple[Slack, float]]:
     ]
 
 
-def _try(fit: Fit, slack: Slack, to_beat: float) -> tuple[Fit, float]:
-    """The fit under another slack, and its cost if the readings that then stand out are wrong."""
-    trial = fit.copy(slack)
-    trial.approach(_TRIAL_STEPS)
+def _expected_cost(trial: Fit, usual: Slack, to_beat: float) -> float:
+    """If the readings that stand out under the trial's slack are wrong."""
     cost = _cost(trial)
-    if cost > to_beat and slack.friction < fit.slack.friction:
+    if cost > to_beat and trial.slack.friction < usual.friction:
         trial.find_variances()
         found, saved = take_out_worst(trial, Residuals(trial))
         cost += float(np.where(trial.jump != 0, _JUMPED_FAULT, _FAULT)[found].sum()) - saved
-    trial.normal = trial.normal.unfactored()  # it is fitted again if it wins, and factors take much memory
-    return trial, cost if np.isfinite(cost) else np.inf
+    trial.normal.make_room()
+    return cost if np.isfinite(cost) else np.inf
 
 
 def _cost(fit: Fit) -> float:

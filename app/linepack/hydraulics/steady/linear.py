@@ -31,8 +31,9 @@ class Laplacian:
     def __init__(self, unknowns: int, size: int, start: Ints, end: Ints) -> None:
         self._unknowns, self._size = unknowns, size
         low, high = np.minimum(start, end), np.maximum(start, end)
-        self._low, self._high = np.where(low == high, size, low), np.where(low == high, size, high)
-        inner = (high < unknowns) & (low != high)
+        is_loop = low == high
+        self._low, self._high = np.where(is_loop, size, low), np.where(is_loop, size, high)
+        inner = (high < unknowns) & ~is_loop
         diagonal_keys = np.arange(unknowns) * (unknowns + 1)
         keys, slots = np.unique(
             np.concatenate([diagonal_keys, (high * unknowns + low)[inner]]), return_inverse=True

@@ -16,7 +16,7 @@ import numpy as np
 import qdldl
 from scipy.sparse import csc_array
 
-from linepack.hydraulics.estimation.algebra.compiled import kernel
+from linepack.hydraulics.compiled import kernel
 from linepack.hydraulics.estimation.algebra.planned import CompiledFactors, Plan
 from linepack.model.table import Floats
 

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.linalg.lapack import dtrtri
 from scipy.sparse import csr_array
 
-from linepack.hydraulics.estimation.algebra.compiled import address, kernel
+from linepack.hydraulics.compiled import address, kernel
 from linepack.hydraulics.estimation.algebra.products import ProductSums
 from linepack.model.table import Floats, Ints
 
@@ -29,8 +29,7 @@ _FEWEST_FOR_LEVELS = 1000  # columns; fewer are taken in blocks as they come
 class _Block:
     columns: Ints
     height: int  # its own and its later rows
-    entries: Ints  # of L
-    places: Ints  # of those entries, in the flattened block
+    places: Ints  # of their entries, in the flattened block
     children: list[tuple[int, Ints]]  # each block whose later rows all lie here, and where
 
 
@@ -106,7 +105,7 @@ class SelectedInverse:
             front = np.unique(np.concatenate([own, rows, *(later for _, later in children)]))
             within = [(child, np.searchsorted(front, later)) for child, later in children]
             places = np.searchsorted(front, rows) * len(own) + column
-            blocks.append(_Block(own, len(front), entries.astype(np.int32), places.astype(np.int32), within))
+            blocks.append(_Block(own, len(front), places.astype(np.int32), within))
             if len(later := front[len(own) :]):
                 waiting.setdefault(int(block_of[later[0]]), []).append((number, later))
         return blocks
@@ -119,7 +118,9 @@ class SelectedInverse:
         for number, block in reversed(list(enumerate(self._blocks))):
             width = len(block.columns)
             dense = np.eye(block.height, width)
-            dense.put(block.places, lower[block.entries])
+            entries = _ranges(self._starts[block.columns], self._counts[block.columns])
+            places = block.places.astype(np.intp)
+            dense.ravel()[places] = lower[entries]
             own = dtrtri(dense[:width], lower=1, unitdiag=1)[0]
             reach = dense[width:] @ own
             inverse = np.empty((block.height, block.height))
@@ -128,13 +129,13 @@ class SelectedInverse:
             inverse[width:, :width], inverse[:width, width:] = cross, cross.T
             inverse[:width, :width] = (own.T / pivots[block.columns]) @ own - reach.T @ cross
             diagonal[block.columns] = inverse.diagonal()[:width]
-            found[block.entries] = inverse[:, :width].take(block.places)
+            found[entries] = inverse[:, :width].take(places)
             for child, wanted in block.children:
-                later_inverse[child] = inverse[wanted[:, None], wanted]
+                later_inverse[child] = inverse.take(wanted, axis=0).take(wanted, axis=1)
         if library := kernel():
-            places = self._below, self._starts.astype(np.int32), self._rows
+            pattern = self._below, self._starts.astype(np.int32), self._rows
             library.invert_columns(
-                len(self._below), *map(address, places), *map(address, (lower, pivots, found, diagonal))
+                len(self._below), *map(address, pattern), *map(address, (lower, pivots, found, diagonal))
             )
             return diagonal
         for level in self._levels:
@@ -160,4 +161,4 @@ def _subtrees(columns: Ints, parent: Ints, counts: Ints) -> list[Ints]:
 
 def _ranges(starts: Ints, counts: Ints) -> Ints:
     """The ranges of these lengths from these starts, end to end."""
-    return np.asarray(np.repeat(starts - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum()))
+    return np.asarray((starts + counts - counts.cumsum()).repeat(counts) + np.arange(counts.sum()))

@@ -71,27 +71,39 @@ class NormalEquations:
     def __init__(self, row: Ints, column: Ints, size: int, *, by_levels: bool = True) -> None:
         """`row` and `column` place the entries of J. No place may come twice."""
         self._row, self._size, self._by_levels = row, size, by_levels
-        kept = _kept_large if size > _LARGE else _kept_small
+        kept = _kept_large if self.is_large else _kept_small
         self._pattern = kept(*(each.astype(np.int64).tobytes() for each in (row, column)), size)
-        self._factors: Factors | None = None
+        self._values: Floats | None = None
+        self._held: Factors | None = None
+
+    @property
+    def is_large(self) -> bool:
+        return self._size > _LARGE
 
     def unfactored(self) -> Self:
         """The same pattern, with a factorisation of its own."""
         other = copy(self)
-        other._factors = None
+        other._values = other._held = None
         return other
 
     def factor(self, entries: Floats, row_weight: Floats, own_weight: Floats) -> None:
-        values = self._pattern.products(entries, entries * row_weight[self._row])
+        self._values = values = self._pattern.products(entries, entries * row_weight[self._row])
         diagonal = self._pattern.diagonal
         values[diagonal] = np.maximum(values[diagonal] * (1 + _DAMPING) + own_weight, _NO_WEIGHT)
-        if self._factors:
-            self._factors.update(values)
-        else:
-            self._factors = self._pattern.factor(values)
+        if self._held:
+            self._held.update(values)
+
+    @property
+    def _factors(self) -> Factors:
+        assert self._values is not None
+        self._held = self._held or self._pattern.factor(self._values)
+        return self._held
+
+    def make_room(self) -> None:
+        """Let the factors go. They are found again if they are needed."""
+        self._held = None
 
     def solve(self, right_side: Floats) -> Floats:
-        assert self._factors
         return self._factors.solve(right_side)
 
     def covariance_with(self, unknown: int) -> Floats:
@@ -101,14 +113,12 @@ class NormalEquations:
 
     def log_pivots(self) -> Floats:
         """For each unknown. They sum to ln det G."""
-        assert self._factors
         return self._pattern.by_unknown(np.log(np.abs(self._factors.parts()[1])))
 
     def variances(self) -> Floats:
         """The diagonal of G⁻¹, for about the cost of a few factorisations."""
-        assert self._factors
-        pattern = self._pattern
-        return pattern.by_unknown(pattern.inverse(self._by_levels).diagonal(*self._factors.parts()))
+        pattern, parts = self._pattern, self._factors.parts()
+        return pattern.by_unknown(pattern.inverse(self._by_levels).diagonal(*parts))
 
 
 class Deletions:

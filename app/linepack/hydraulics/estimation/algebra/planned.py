@@ -5,7 +5,7 @@ import ctypes
 import numpy as np
 from scipy.sparse import csc_array
 
-from linepack.hydraulics.estimation.algebra.compiled import address
+from linepack.hydraulics.compiled import address
 from linepack.model.table import Floats, Ints
 
 _LANES, _SWEEP_WORDS = 4, 3  # as in kernel.c

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from linepack.hydraulics.estimation.algebra.compiled import address, kernel
+from linepack.hydraulics.compiled import address, kernel
 from linepack.hydraulics.topology import totals
 from linepack.model.table import Floats, Ints
 

@@ -1,4 +1,4 @@
-/* The estimator's inner loops. Most of it is A = (I + L) D (I + L)ᵀ, for many matrices of one pattern.
+/* Inner loops of the network model. Most of it is A = (I + L) D (I + L)ᵀ, for many matrices of one pattern.
  *
  * Records are not rounded, so a faster factorisation must round as qdldl does: every sum here takes its
  * terms in that library's order. Compile with -ffp-contract=off, since a fused product rounds only once.
@@ -204,4 +204,20 @@ void invert_columns(int count, const int32_t *columns, const int32_t *starts, co
         }
         diagonal[*column] = 1 / pivots[*column] + added;
     }
+}
+
+INLINE int64_t lowest_joined(int64_t *lower, int64_t vertex) {
+    for (; lower[vertex] != vertex; vertex = lower[vertex]) lower[vertex] = lower[lower[vertex]];
+    return vertex;
+}
+
+/* Vertices that the edges join share a label. Labels rise from 0 with each part's lowest vertex. */
+void label_parts(int size, int count, const int64_t *start, const int64_t *end, int64_t *label) {
+    for (int vertex = 0; vertex < size; vertex++) label[vertex] = vertex;
+    for (int edge = 0; edge < count; edge++) {
+        int64_t one = lowest_joined(label, start[edge]), other = lowest_joined(label, end[edge]);
+        label[one > other ? one : other] = one > other ? other : one;
+    }
+    for (int vertex = 0, parts = 0; vertex < size; vertex++)
+        label[vertex] = label[vertex] == vertex ? parts++ : label[label[vertex]];
 }

@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-_FUNCTIONS = ("plan", "factor", "solve", "add_products", "invert_columns")
+_FUNCTIONS = ("plan", "factor", "solve", "add_products", "invert_columns", "label_parts")
 
 
 @cache

@@ -11,9 +11,11 @@ import qdldl
 from scipy.sparse import block_diag, csc_array, eye_array, random_array, triu
 
 from bench.metered import metered_grid
-from linepack.hydraulics.estimation.algebra import compiled, normal, planned
+from linepack.hydraulics import compiled
+from linepack.hydraulics.estimation.algebra import normal, planned
 from linepack.hydraulics.estimation.algebra.factors import Factoriser
 from linepack.hydraulics.estimation.algebra.products import ProductSums
+from linepack.hydraulics.topology import components
 from linepack.ledger.parts import Parts
 from linepack.model.method import Method
 from linepack.regulation.daily.publishing import compute_record
@@ -94,6 +96,14 @@ def test_a_kernel_that_rounds_in_another_way_is_not_used(monkeypatch):
     assert isinstance(Factoriser(upper).factor(upper.data), planned.CompiledFactors)
     monkeypatch.setattr(planned.CompiledFactors, "solve", lambda *given: np.nextafter(solve(*given), 0))
     assert not isinstance(Factoriser(upper).factor(upper.data), planned.CompiledFactors)
+
+
+def test_parts_have_the_labels_that_scipy_gives():
+    random = np.random.default_rng(0)
+    graphs = [(size, *random.integers(size, size=(2, random.integers(2 * size)))) for size in range(1, 200)]
+    ours = [components(*graph).tolist() for graph in graphs]
+    with without_kernel():
+        assert [components(*graph).tolist() for graph in graphs] == ours
 
 
 def test_products_are_added_in_the_order_given():
