@@ -114,18 +114,25 @@ def test_products_are_added_in_the_order_given():
         assert sums(one, other).tolist() == [0.0, 0.0]
 
 
-@pytest.mark.parametrize(("share", "version"), [(1.0, 2), (0.3, 2), (0.3, 1)])
-def test_a_record_has_the_same_digests_without_the_kernel(share, version):
+def digests(share, version=2):
     (network, truth), random = metered_grid(600), np.random.default_rng(0)
     value = truth * (1 + 1e-3 * random.standard_normal(len(truth)))
     value[(network.tags.quantity == "pressure") & (random.random(len(value)) > share)] = np.nan
-    snapshot = snapshot_of(network, value)
-    record = compute_record(network, snapshot, Method(version=version))
+    record = compute_record(network, snapshot_of(network, value), Method(version=version))
     assert (record.pipes.flow_rule == "model").sum() > 100
+    return Parts.of(record), record.system, record.warnings
+
+
+@pytest.mark.parametrize(("share", "version"), [(1.0, 2), (0.3, 2), (0.3, 1)])
+def test_a_record_has_the_same_digests_without_the_kernel(share, version):
+    expected = digests(share, version)
     with without_kernel():
-        other = compute_record(network, snapshot, Method(version=version))
-    assert (Parts.of(other), other.system, other.warnings) == (
-        Parts.of(record),
-        record.system,
-        record.warnings,
-    )
+        assert digests(share, version) == expected
+
+
+def test_a_large_network_has_the_same_digests_on_two_threads(monkeypatch):
+    expected = digests(0.3)
+    monkeypatch.setattr(normal, "_LARGE", 0)
+    assert digests(0.3) == expected
+    with without_kernel():
+        assert digests(0.3) == expected

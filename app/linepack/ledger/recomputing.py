@@ -1,7 +1,8 @@
 """Computing a stored record anew, in this process or in another."""
 
+import zlib
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Protocol
 
 import numpy as np
@@ -15,8 +16,6 @@ from linepack.regulation.daily.record import DayRecord
 from linepack.results.explanation import RecomputedDifference
 
 Recomputation = Callable[[], RecomputedDifference | None]
-
-_decoded = lru_cache(maxsize=4)(decode_network)
 
 
 class OtherProcesses(Protocol):
@@ -32,6 +31,20 @@ def first_difference(network: Network, snapshot: Snapshot, record: DayRecord) ->
         return next(differences(record, compute_record(network, snapshot, record.method)), None)
 
 
-def first_difference_apart(register: bytes, inputs: bytes, record: DayRecord) -> RecomputedDifference | None:
-    """From the stored bytes, which are quicker to send to another process."""
-    return first_difference(_decoded(register), decode_snapshot(inputs), record)
+def to_send(register: bytes, inputs: bytes, record: DayRecord) -> Recomputation:
+    """The same, from the stored bytes, which are quicker to send to another process."""
+    return partial(_from_bytes, _packed(register), inputs, record)
+
+
+def _from_bytes(register: bytes, inputs: bytes, record: DayRecord) -> RecomputedDifference | None:
+    return first_difference(_unpacked(register), decode_snapshot(inputs), record)
+
+
+@lru_cache(maxsize=4)
+def _packed(register: bytes) -> bytes:
+    return zlib.compress(register, 1)
+
+
+@lru_cache(maxsize=4)
+def _unpacked(register: bytes) -> Network:
+    return decode_network(zlib.decompress(register))

@@ -20,7 +20,7 @@ from linepack.ledger.recomputing import (
     OtherProcesses,
     Recomputation,
     first_difference,
-    first_difference_apart,
+    to_send,
 )
 from linepack.ledger.revision import Revision, record_digest
 from linepack.ledger.stamps import Dated, Stamp, judge
@@ -271,7 +271,7 @@ class _Verifier:
         again: Recomputation = partial(first_difference, network, snapshot, record)
         if cores:
             register = self.content(made.register_version, made.register_digest)
-            again = cores.start(partial(first_difference_apart, register, inputs, record), again)
+            again = cores.start(to_send(register, inputs, record), again)
         self.begun.append((case, again))
 
     def _finish_records(self, but_for: int) -> None:

@@ -86,6 +86,5 @@ def positions(ids: Texts) -> Mapping[str, int]:
 
 def nan_unless(is_valid: Flags | bool, values: Floats | float) -> Floats:
     """As a rule all are valid, and the values are then not copied."""
-    return (
-        np.asarray(values, np.float64) if np.asarray(is_valid).all() else np.where(is_valid, values, np.nan)
-    )
+    numbers = np.asarray(values, np.float64)
+    return numbers if np.count_nonzero(is_valid) == numbers.size else np.where(is_valid, numbers, np.nan)

@@ -100,6 +100,7 @@ class Newton:
 
     def solve(self) -> Solution:
         control, switched_at, worst = self._control, 0, 0.0
+        has_links = len(self._flow) > self._first_link
         may_keep = not control and self._layout.unknowns >= _MANY_JUNCTIONS
         self._linearise()
         for step in range(1, MAX_STEPS):
@@ -112,7 +113,7 @@ class Newton:
             if not np.isfinite(worst):
                 break
             self._keeps_factors = may_keep and worst < min(_ROUGHLY, before / _BRISK)
-            settled = self._error[: self._judged].max(initial=0.0) < _ROUGHLY
+            settled = (self._error[: self._judged].max(initial=0.0) if has_links else worst) < _ROUGHLY
             overdue = step >= switched_at + _PATIENCE
             if control and (settled or overdue or step < _EAGER_STEPS):
                 if control.switch_modes(self._squared, self._flow[self._first_station :], self._throughput):
@@ -122,8 +123,9 @@ class Newton:
                 if settled or overdue:
                     control.refuse_starved(self._squared)
             if settled and self._is_solved(worst):
-                pipes, resistors, stations = np.split(self._flow, [self._first_link, self._first_station])
-                return Solution(self._squared, pipes, resistors, stations, self._stations, self._highest_pa)
+                flow, link, station = self._flow, self._first_link, self._first_station
+                parts = flow[:link], flow[link:station], flow[station:]
+                return Solution(self._squared, *parts, self._stations, self._highest_pa)
         if control and control.pins.size and (shortage := control.shortage):
             raise NoResultError(f"No steady state was found. {shortage}", shortage.elements)
         raise causes.unsettled(self._ids(), self._error)
