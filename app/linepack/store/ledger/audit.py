@@ -11,13 +11,14 @@ from sqlalchemy import Boolean, exc, func, select
 
 from linepack.errors import UnavailableError
 from linepack.ledger.chain import Event
-from linepack.model.gasday import FIRST_DAY, LAST_DAY, from_microseconds
+from linepack.model.gasday import FIRST_DAY, LAST_DAY
 from linepack.model.readings import Readings
 from linepack.model.table import Ints, Texts
 from linepack.store.bulk import select_columns
 from linepack.store.database import Connection
 from linepack.store.inputs.origins import Batch
-from linepack.store.tables.inputs import batches, corrections, readings, series
+from linepack.store.inputs.reader import columns_between
+from linepack.store.tables.inputs import batches, corrections, series
 from linepack.store.tables.records import (
     approvals,
     events,
@@ -28,7 +29,6 @@ from linepack.store.tables.records import (
     zone_results,
 )
 
-_FEW_SERIES = 2000
 # What changed tables can cause. Any other failure is of the reading, and says nothing of the data.
 # Postgres: too many rows, a bad value, a missing or retyped table or column, and corruption.
 _POSTGRES_DAMAGE = (
@@ -64,10 +64,7 @@ class Receipts:
 
     def between(self, first_us: int, last_us: int, tags: Texts) -> tuple[Readings, Ints]:
         """Both ends included, in the order received. Tags other than those named may come too."""
-        where = [readings.c.time.between(from_microseconds(first_us), from_microseconds(last_us))]
-        if len(tags) <= _FEW_SERIES:
-            where.append(readings.c.series_id.in_(select(series.c.id).where(series.c.tag.in_(tags.tolist()))))
-        found = select_columns(self.connection, list(readings.c), *where)
+        found = columns_between(self.connection, first_us, last_us, tags)
         order = np.lexsort((found["ordinal"], found["batch_id"]))
         nameless = len(self._series[0]) - 1
         number = np.where(found["series_id"] < 0, nameless, np.minimum(found["series_id"], nameless))
